@@ -1,5 +1,8 @@
 # A new data set, study or model is a new block in params.yaml, and needs no edit here.
 # DVC rewrites all of dvc.lock after each stage, so a stage lists one stamp and not all its code.
+vars:
+  - join: {} # params.yaml may leave this block out
+
 stages:
   stamp:
     cmd: python -m stages.stamp
@@ -42,6 +45,19 @@ stages:
         - data/stamps/gather
       params:
         - gather.${key}
+      outs:
+        - data/raw/${key}
+
+  join:
+    foreach: ${join}
+    do:
+      cmd: python -m stages.join ${key}
+      deps:
+        - data/stamps/join
+        - data/ingested/${item.first}
+        - data/ingested/${item.second}
+      params:
+        - join.${key}
       outs:
         - data/raw/${key}
 
@@ -116,10 +132,12 @@ stages:
       deps:
         - data/stamps/split
         - data/studies/${key}/features.npz
+        - data/results/audit/${item.dataset}.json
       params:
         - studies.${key}.split
       outs:
         - data/studies/${key}/split.npz
+        - data/studies/${key}/measured.json
 
   relieff:
     foreach: ${studies}
@@ -143,6 +161,7 @@ stages:
         - data/stamps/train@${key}
         - data/studies/${item.study}/features.npz
         - data/studies/${item.study}/split.npz
+        - data/studies/${item.study}/measured.json
         - data/studies/${item.study}/relieff.npz
       params:
         - models.${key}
@@ -168,6 +187,7 @@ stages:
         - data/stamps/evaluate@${key}
         - data/studies/${key}/features.npz
         - data/studies/${key}/split.npz
+        - data/studies/${key}/measured.json
         - data/studies/${key}/predictions
         - data/results/readings/${key}.json
         - data/results/audit/${item.dataset}.json

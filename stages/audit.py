@@ -1,6 +1,6 @@
 """Check a data set for duplicates, bad signals, confounds and suspect labels."""
 
-from myoproof.audit import audit
+from myoproof.audit.checks import examine
 from myoproof.audit.stored_audit import stored_audit
 from myoproof.core import paths
 from myoproof.core.files import write_json
@@ -13,8 +13,10 @@ from stages import run
 def main(params: Params, name: str) -> None:
     files = paths.of_dataset(name)
     store = Store(files.ingested)
-    findings = audit(map(as_recording, store), len(store), params.datasets[name].labels)
-    write_json(files.audit, stored_audit(store, findings))
+    findings, summaries = examine(
+        map(as_recording, store), len(store), params.datasets[name].labels
+    )
+    write_json(files.audit, stored_audit(store, findings, summaries))
     draw_audit(store, findings, files.figures)
     for finding in findings:
         print(f"{finding.kind}: {finding.message}")

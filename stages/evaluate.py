@@ -20,19 +20,20 @@ from stages import run
 def main(params: Params, name: str) -> None:
     study, files, models = params.studies[name], paths.of_study(name), params.models_of(name)
     cases: dict[Case, Predictions] = {}
-    checks = Checks()
+    checks = Checks(tuned={})
     for key in models:  # The folder may still hold the predictions of a removed model.
         predicted, checked = load_predictions(files.predictions / f"{key}.npz")
         cases |= predicted
-        checks |= checked
-    summary = summarise(name, study, models, load_splits(files.split), cases, checks)
+        checks |= checked | {"tuned": checks["tuned"] | checked.get("tuned", {})}
+    table = load_table(files.features, files.measured)
+    summary = summarise(name, study, models, load_splits(files.split), cases, checks, table)
     if paper := paper_of(params, name):
         findings = read_json(paths.of_dataset(study.dataset).audit)["findings"]
         confounds = confounds_seen(findings, study.preprocess.channels)
         if answers := three_answers(params, summary, read_json(files.readings), confounds):
             summary["answers"] = answers
         if is_testable(params, summary):
-            summary["printed"] = list(printed_rows(paper, load_table(files.features)))
+            summary["printed"] = list(printed_rows(paper, table))
 
     write_json(files.summary, summary)
     write_json(

@@ -18,7 +18,7 @@ from stages import run
 def main(params: Params) -> None:
     results = load_results(params)
     draw_every_readings(params, results.readings)
-    found = outcomes(results.rows, params, results.answers)
+    found = outcomes(results.rows, params, results.answers, results.metrics)
     sections = [study_section(results, outcome) for outcome in found]
     page = render_page(results, sections, Path("params.yaml").read_text(encoding="utf-8"))
 

@@ -1,15 +1,34 @@
-"""Write the folds of each task under each protocol, once, for all that follows."""
+"""Write the folds of each task under each protocol, once, for all that follows. Beside them go
+the facts of the study's recordings that the audit measured, which its tests hold fixed."""
 
 from myoproof.core import paths
+from myoproof.core.confound import Measured, by_name
+from myoproof.core.files import read_json, write_json
 from myoproof.core.params import Params
+from myoproof.core.store import Store, as_recording
 from myoproof.core.table import load_table
 from myoproof.evaluation.splits import save_splits, split_study
 from stages import run
 
 
 def main(params: Params, name: str) -> None:
-    files = paths.of_study(name)
-    save_splits(files.split, split_study(load_table(files.features), params.studies[name].split))
+    study, files = params.studies[name], paths.of_study(name)
+    table = load_table(files.features)
+    save_splits(files.split, split_study(table, study.split))
+    recordings = [source.name for source in table.sources]
+    facts = _measured(paths.of_dataset(study.dataset))
+    write_json(files.measured, by_name(facts, recordings, table.layout["channels"]))
+
+
+def _measured(dataset: paths.DatasetPaths) -> list[Measured]:
+    if dataset.audit.exists() and "measured" in (audit := read_json(dataset.audit)):
+        return list(audit["measured"])
+    # Run by hand, this script needs no audit before it.
+    from myoproof.audit.measured import measured
+    from myoproof.audit.summary import summarise
+
+    store = Store(dataset.ingested)
+    return measured([summarise(as_recording(item), len(store)) for item in store])
 
 
 if __name__ == "__main__":

@@ -4,10 +4,10 @@ from myoproof.core import paths
 from myoproof.core.files import read_arrays
 from myoproof.core.params import Params
 from myoproof.core.table import ALL, load_table
+from myoproof.evaluation.assessment import assess
 from myoproof.evaluation.final_model import final_model
 from myoproof.evaluation.predictions import Case, save_predictions
 from myoproof.evaluation.splits import load_splits
-from myoproof.evaluation.training import headline_checks, out_of_fold
 from myoproof.models.trained import save_model
 from stages import run
 
@@ -15,15 +15,16 @@ from stages import run
 def main(params: Params, name: str) -> None:
     model = params.models[name]
     study, files = params.studies[model.study], paths.of_study(model.study)
-    table, splits = load_table(files.features), load_splits(files.split)
+    table, splits = load_table(files.features, files.measured), load_splits(files.split)
     _, weights = read_arrays(files.weights)
 
-    cases = out_of_fold(table, splits, weights, study, model)
-    checks = headline_checks(table, splits, study, model) if study.evaluate.model == name else {}
-    task = study.evaluate.task
+    is_headline, task = study.evaluate.model == name, study.evaluate.task
+    cases, checks, elsewhere = assess(table, splits, weights, study, model, is_headline)
     held_out = cases[Case(task, ALL, study.features.title, model.name, study.split.lead_protocol)]
-    layout = params.datasets[study.dataset].layout
-    final = final_model(table, splits.designs[task], held_out, study, model, layout)
+    known = params.layout_of(study), checks.get("conclusion"), elsewhere
+    final = final_model(table, splits.designs[task], held_out, study, model, *known)
+    if final.card.tuned:
+        checks["tuned"] = {model.name: final.card.tuned}
 
     save_predictions(files.predictions / f"{name}.npz", cases, checks)
     save_model(paths.MODELS / name, final)

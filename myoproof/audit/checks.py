@@ -12,7 +12,7 @@ from myoproof.audit.lookalikes import lookalikes
 from myoproof.audit.mismatches import mismatches
 from myoproof.audit.people import Target, join_people
 from myoproof.audit.stretches import stated_overlaps
-from myoproof.audit.summary import summarise
+from myoproof.audit.summary import Summary, summarise
 from myoproof.audit.suspects import suspects
 from myoproof.core import parallel
 from myoproof.core.recording import Recording
@@ -26,10 +26,17 @@ def audit(
 
     `labels` names the label and any covariates that are also classified.
     """
+    return examine(recordings, total, labels)[0]
+
+
+def examine(
+    recordings: Iterable[Recording], total: int, labels: Sequence[str] = ("label",)
+) -> tuple[list[Finding], list[Summary]]:
+    """The findings of `audit`, and what it kept of each recording."""
     remaining = iter(recordings)
     first = next(remaining, None)
     if first is None:
-        return []
+        return [], []
     at_once = batch_size(sum(channel.samples.nbytes for channel in first.channels))
     work = partial(summarise, total=total)
     summaries = list(
@@ -54,7 +61,7 @@ def audit(
         *stated_overlaps(summaries),
         *mismatches(summaries),
         *grouped(faults, len(summaries)),
-    ]
+    ], summaries
 
 
 def _weakness(finding: Finding) -> float:

@@ -2,24 +2,22 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import rankdata
 
 from myoproof.audit.finding import FALSE_ALARMS, Finding
+from myoproof.audit.measured import measured, title
 from myoproof.audit.people import Target
-from myoproof.audit.summary import Summary
 from myoproof.core.confound import Confound, confound_sentence
+from myoproof.core.covariates import read_covariate
 from myoproof.core.words import listed
 
-ABSENT = ("", "na", "n/a", "nan")
 ABOVE_CHANCE = 0.1
 SHUFFLES = 20_000
 SHUFFLED_AT_ONCE = 500_000
 COMMON_VALUES = 30
-LARGEST_NUMBER = 1e30
 # A fact that separates the classes spoils a study even if it is too small for the strict test.
 SEPARATES = 0.95
 SEPARATES_P = 0.05
@@ -60,60 +58,29 @@ def confounds(target: Target) -> Iterator[Finding]:
             yield _finding(facts, target, predicted == target.truth, accuracy)
 
 
-def _stated(summary: Summary, target: str, duration_s: float) -> Iterator[tuple[_Topic, str]]:
-    """Each fact, with its value."""
-    for name, value in summary.covariates.items():
-        if name != target:
-            yield _Topic(f"the covariate {name!r}", covariate=name), value
-    for name, value in summary.header.items():
-        if name not in ("label", "subject"):  # The recorder's header repeats the manifest.
-            yield _Topic(f"the header field {name!r}"), value
-    yield _Topic("the file format"), summary.format
-    yield _Topic("the length in seconds"), f"{duration_s:.4g}"
-    for channel in summary.channels:
-        rate_hz = channel.native_rate_hz or channel.rate_hz
-        yield (
-            _Topic(f"the native sampling rate of {channel.name}", channel.name),
-            f"{float(f'{rate_hz:.3g}'):g} Hz",
-        )
-        yield _Topic(f"the unit of {channel.name}", channel.name), channel.unit or ""
-
-
-def _durations_s(summaries: list[Summary]) -> dict[str, float]:
-    """The mean for each file: a rest that outlasts a gesture is the protocol, and no confound."""
-    by_file = defaultdict(list)
-    for summary in summaries:
-        by_file[summary.file].append(min(c.samples / c.rate_hz for c in summary.channels))
-    return {file: float(np.mean(durations_s)) for file, durations_s in by_file.items()}
+def _stated(target: Target) -> Iterator[tuple[_Topic, list[str]]]:
+    """Each fact, with its value for each recording."""
+    summaries = target.summaries
+    for name in dict.fromkeys(name for each in summaries for name in each.covariates):
+        if name != target.name:
+            values = [each.covariates.get(name, "") for each in summaries]
+            yield _Topic(f"the covariate {name!r}", covariate=name), values
+    for fact in measured(summaries):
+        cells = (fact["values"].get(each.name, "") for each in summaries)
+        texts = [each if isinstance(each, str) else f"{each:g} {fact['unit']}" for each in cells]
+        yield _Topic(title(fact), fact["channel"]), texts
+    counts = np.bincount(target.person)[target.person]
+    yield _Topic("the number of recordings a person"), [str(count) for count in counts]
 
 
 def _facts(target: Target) -> Iterator[Fact]:
-    durations_s = _durations_s(target.summaries)
-    columns: dict[_Topic, list[str]]
-    columns = defaultdict(lambda: ["none"] * len(target.summaries))
-    for row, summary in enumerate(target.summaries):
-        for topic, value in _stated(summary, target.name, durations_s[summary.file]):
-            columns[topic][row] = "none" if value.strip().lower() in ABSENT else value
-    for (name, channel, covariate), texts in columns.items():
+    for (name, channel, covariate), typed in _stated(target):
+        column = read_covariate(name, typed)
+        texts = [text or "none" for text in column.texts]
         code = {text: at for at, text in enumerate(dict.fromkeys(texts))}
         codes = np.array([code[text] for text in texts])
-        try:
-            numbers = np.array(list(map(_number, code)))[codes] if len(code) > 2 else None
-        except ValueError:
-            numbers = None
+        numbers = column.numbers if len(code) > 2 else None
         yield Fact(name, channel, np.array(texts, dtype=object), codes, numbers, covariate)
-
-
-def _number(text: str) -> float:
-    if text == "none":
-        return np.nan
-    try:
-        number = float(text)
-    except ValueError:
-        return datetime.fromisoformat(text).replace(tzinfo=UTC).timestamp()
-    if not abs(number) < LARGEST_NUMBER:
-        raise ValueError(text)
-    return number
 
 
 def _predict(fact: Fact, target: Target) -> np.ndarray:

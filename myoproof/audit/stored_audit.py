@@ -5,7 +5,9 @@ from dataclasses import asdict
 from typing import TypedDict, cast
 
 from myoproof.audit.finding import Finding
-from myoproof.core.confound import Confound
+from myoproof.audit.measured import measured
+from myoproof.audit.summary import Summary
+from myoproof.core.confound import Confound, Measured
 from myoproof.core.store import Store
 
 
@@ -28,9 +30,12 @@ class StoredAudit(TypedDict):
     warnings: dict[str, list[str]]
     """The readers' warnings, by recording."""
     findings: list[StoredFinding]
+    measured: list[Measured]
 
 
-def stored_audit(store: Store, findings: Sequence[Finding]) -> StoredAudit:
+def stored_audit(
+    store: Store, findings: Sequence[Finding], summaries: Sequence[Summary] = ()
+) -> StoredAudit:
     return StoredAudit(
         data="simulated" if any(source.simulated for source in store.sources) else "real",
         recordings=len(store),
@@ -43,4 +48,5 @@ def stored_audit(store: Store, findings: Sequence[Finding]) -> StoredAudit:
             if facts["warnings"]
         },
         findings=[cast(StoredFinding, asdict(finding)) for finding in findings],
+        measured=measured(summaries),
     )

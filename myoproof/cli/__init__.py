@@ -14,6 +14,7 @@ COMMANDS = {
     "audit": "check a cohort for duplicates, bad signals and confounds",
     "init": "make a DVC workspace for your cohort or for the four papers",
     "predict": "classify recordings with a trained model",
+    "score": "test a trained model on another labelled cohort",
     "record": "record a person from an Arduino",
 }
 

@@ -8,12 +8,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import get_args
 
-from myoproof.audit import Finding, audit
+from myoproof.audit import Finding
+from myoproof.audit.checks import examine
+from myoproof.audit.cohort_table import cohort_table
 from myoproof.audit.finding import Kind
 from myoproof.core.errors import InputError
 from myoproof.core.recording import Entry, Recording
-from myoproof.core.words import counted, listed
+from myoproof.core.words import aligned, counted, listed
 from myoproof.datasets import manifest
+from myoproof.evaluation.result_types import Participants
+from myoproof.report.verdicts import area_text, imbalance
 
 NAMES_SHOWN = 12
 
@@ -40,7 +44,8 @@ def run(arguments: argparse.Namespace) -> None:
     for notice in manifest.notices(arguments.manifest):
         print(notice, file=sys.stderr)
     cohort = _Cohort(entries)
-    findings = audit(cohort, cohort.size())
+    findings, summaries = examine(cohort, cohort.size())
+    people = cohort_table(summaries)
     if cohort.problems:
         unreadable = cohort.unreadable()
         if not cohort.read:
@@ -52,11 +57,13 @@ def run(arguments: argparse.Namespace) -> None:
         rows = [
             {"kind": f.kind, "recordings": f.recordings, "message": f.message} for f in findings
         ]
-        print(json.dumps({"findings": rows}, indent=1))
+        print(json.dumps({"findings": rows, "participants": people}, indent=1))
         return
     for finding in findings:
         names = f"Recordings: {listed(finding.recordings, NAMES_SHOWN)}"
         print(finding.kind, *map(_indented, (finding.message, names)), sep="\n", end="\n\n")
+    if people:
+        print(*_as_text(people), sep="\n", end="\n\n")
     noun = "simulated recording" if all(entry.simulated for entry in entries) else "recording"
     print(f"{counted(len(findings), 'finding')} in {counted(cohort.read, noun)}.")
 
@@ -96,6 +103,20 @@ class _Cohort:
             cause = error.strerror or str(error)
         self.problems[entry.name] = cause if entry.path.name in cause else f"{entry.name}: {cause}"
         return []
+
+
+def _as_text(people: Participants) -> Iterator[str]:
+    rows = [
+        ["", "", *people["classes"], "AUC alone"],
+        ["people", "", *map(str, people["people"]), ""],
+        *(
+            [line["fact"], line["measure"], *line["by_class"], area_text(line["auc"])]
+            for line in people["lines"]
+        ),
+    ]
+    yield "participants"
+    yield from (f"  {line}" for line in aligned(rows))
+    yield from map(_indented, filter(None, [*people["notes"], imbalance(people)]))
 
 
 def _indented(text: str) -> str:

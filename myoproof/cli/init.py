@@ -28,6 +28,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--channels", nargs="+", metavar="NAME", help="the channels to use (default: the EMG ones)"
     )
     parser.add_argument(
+        "--positive", metavar="LABEL", help="of two classes, the one that sensitivity is of"
+    )
+    parser.add_argument(
         "--threshold",
         nargs="+",
         type=float,
@@ -40,9 +43,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     folder = arguments.folder
     thresholds = getattr(arguments, "threshold", [])
-    if not arguments.manifest and (arguments.preset or arguments.channels or thresholds):
+    positive = getattr(arguments, "positive", None)
+    if not arguments.manifest and (
+        arguments.preset or arguments.channels or thresholds or positive
+    ):
         raise InputError(
-            "--preset, --channels and --threshold describe your cohort. Add --manifest FILE."
+            "--preset, --channels, --positive and --threshold describe your cohort. "
+            "Add --manifest FILE."
         )
     if arguments.update:
         create.update(folder)
@@ -55,7 +62,7 @@ def run(arguments: Namespace) -> None:
         from myoproof.workspace.survey import survey
 
         cohort = survey(arguments.manifest, arguments.channels, thresholds)
-        params, notes = cohort_params(cohort, arguments.preset)
+        params, notes = cohort_params(cohort, arguments.preset, positive)
         print(*notices(arguments.manifest), *notes, sep="\n")
     else:
         params = create.paper_params(simulated=arguments.demo)

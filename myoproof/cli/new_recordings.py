@@ -1,17 +1,19 @@
-"""Read the files that `predict` is given as its model needs them, and say what is amiss."""
+"""Read the files of `predict` and `score` as the model needs them, and say what is amiss."""
 
 import re
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from myoproof.core.errors import InputError
+from myoproof.core.confound import by_name
+from myoproof.core.errors import InputError, unknown
 from myoproof.core.recording import Entry, Floats, Recording
 from myoproof.core.settings import Calibration
 from myoproof.core.words import listed
 from myoproof.datasets import manifest
 from myoproof.datasets.layouts import load_as_published
+from myoproof.models.likeness import USUAL_SHARE
 from myoproof.models.trained import Card, TrainedModel
 from myoproof.signals.layout import positions
 
@@ -60,14 +62,60 @@ def as_expected(recording: Recording, card: Card) -> Recording:
     return replace(recording, channels=tuple(channels), warnings=tuple(warnings))
 
 
+def is_unlike(model: TrainedModel, rows: Floats) -> bool | None:
+    """Whether the recording is unlike the training people's. None if the model cannot tell."""
+    if model.unfamiliar_columns(rows):
+        return True
+    return model.likeness.remoteness(rows) > 1 if model.likeness else None
+
+
 def all_warnings(model: TrainedModel, recording: Recording, rows: Floats) -> list[str]:
-    if not (far := model.unfamiliar_columns(rows)):
-        return list(recording.warnings)
-    return [
-        *recording.warnings,
-        f"The signal lies far outside the training data in {len(far)} of {rows.shape[1]} "
-        f"features, such as {far[0]}. Do not trust its class; check its unit and gain.",
-    ]
+    warnings = list(recording.warnings)
+    if far := model.unfamiliar_columns(rows):
+        warnings.append(
+            f"The signal lies far outside the training data in {len(far)} of {rows.shape[1]} "
+            f"features, such as {far[0]}. Do not trust its class; check its unit and gain."
+        )
+    elif model.likeness and (times := model.likeness.remoteness(rows)) > 1:
+        warnings.append(
+            f"It is unlike the training people's recordings: {times:.2f} times as far from them as "
+            f"the limit that {USUAL_SHARE:.0%} of held-out ones keep. Do not trust its class."
+        )
+    return warnings
+
+
+def pairs(flag: str, words: Iterable[str]) -> dict[str, str]:
+    """Each `NAME=VALUE`."""
+    found: dict[str, str] = {}
+    for word in words:
+        name, _, value = (part.strip() for part in word.rpartition("="))
+        if not (name and value):
+            raise InputError(f"{flag} takes two things joined by =, not {word!r}.")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{flag} names {name!r} twice. Keep one.")
+    return found
+
+
+def adjusted(model: TrainedModel, recording: Recording, arguments: Namespace) -> TrainedModel:
+    """The model for this recording's covariates: its manifest's, `--covariate`, or measured."""
+    names = [coding.name for coding in model.card.codings]
+    given = pairs("--covariate", getattr(arguments, "covariate", []))
+    for name in given:
+        if name not in names:
+            raise InputError(f"--covariate: {unknown('adjusted covariate', name, names)}")
+    known = recording.covariates | given
+    if not known.keys() >= set(names):
+        from myoproof.audit.measured import measured  # The audit is slow to import.
+        from myoproof.audit.summary import summarise
+
+        facts = measured([summarise(recording, model.card.recordings)])
+        for name, (value,) in by_name(facts, [recording.name], model.card.channels).items():
+            known[f"{name} (measured)"] = value
+            known.setdefault(name, value)
+    if absent := [name for name in names if name not in known]:
+        how = "as a column" if hasattr(arguments, "manifest") else f"as --covariate {absent[0]}=..."
+        raise InputError(f"The model adjusts for {listed(absent, None)}. Give each, {how}.")
+    return model.adjusted_for(known)
 
 
 def calibrated(model: TrainedModel, arguments: Namespace) -> TrainedModel:
@@ -101,5 +149,16 @@ def _given(path: Path, kind: Calibration, card: Card, arguments: Namespace) -> I
     if not (chosen := [each for each in entries if each.is_reference == (kind == "reference")]):
         raise InputError(f"{path} has no row for --{_ASKS[kind][0]}. Check its `role` column.")
     for entry in chosen:
-        for recording in manifest.load_each(entry):
-            yield as_expected(_renamed(recording, card, arguments.channels), card)
+        yield from load_listed(entry, card, arguments.channels)
+
+
+def load_listed(entry: Entry, card: Card, channels: list[str] | None) -> list[Recording]:
+    """The recordings of one row of a manifest."""
+    is_whole = not (entry.stretch or entry.label_column or channels)
+    known = load_as_published(entry, card.layouts) if is_whole else None
+    if known:
+        known = replace(
+            known, subject=entry.subject, label=entry.label, covariates=entry.covariates
+        )
+    found = [known] if known else manifest.load_each(entry)
+    return [as_expected(_renamed(each, card, channels), card) for each in found]

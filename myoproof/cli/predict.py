@@ -6,17 +6,25 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import NotRequired, TypedDict
+from typing import TypedDict
 
 import numpy as np
 from tqdm import tqdm
 
-from myoproof.cli.new_recordings import all_warnings, as_expected, calibrated, load
+from myoproof.cli.model_worth import about, worth
+from myoproof.cli.new_recordings import (
+    adjusted,
+    all_warnings,
+    as_expected,
+    calibrated,
+    is_unlike,
+    load,
+    pairs,
+)
 from myoproof.cli.timeline import OPTIONS, add_options, run_timeline
 from myoproof.core.errors import InputError
 from myoproof.core.recording import Channel, Recording
-from myoproof.core.settings import SUBJECT
-from myoproof.core.words import of_people
+from myoproof.datasets.classes import score
 from myoproof.models.timeline import STRETCH_S
 from myoproof.models.trained import Card, TrainedModel, load_model
 
@@ -25,21 +33,14 @@ LIVE_S = STRETCH_S
 
 _Prediction = TypedDict(
     "_Prediction",
-    {"file": str, "class": str, "probabilities": dict[str, float], "warnings": list[str]},
+    {
+        "file": str,
+        "class": str,
+        "probabilities": dict[str, float],
+        "warnings": list[str],
+        "unlike": bool | None,
+    },
 )
-
-
-class _About(TypedDict):
-    subject_accuracy: float | None
-    ci_low: float
-    ci_high: float
-    balanced_accuracy: float
-    baseline: float
-    people: int
-    recordings: int
-    data: str
-    own_accuracy: NotRequired[float]
-    calibration: NotRequired[list[str]]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -63,6 +64,20 @@ def add_arguments(parser: ArgumentParser) -> None:
             metavar="FILE",
             help=f"the person's recordings of {what}, for a model that asks for them",
         )
+    parser.add_argument(
+        "--prevalence",
+        nargs="+",
+        default=[],
+        metavar="CLASS=SHARE",
+        help="give probabilities for these shares of the classes (default: the training cohort's)",
+    )
+    parser.add_argument(
+        "--covariate",
+        nargs="+",
+        default=[],
+        metavar="NAME=VALUE",
+        help="the person's value of each covariate that the model adjusts for",
+    )
     add_options(parser)
 
 
@@ -76,33 +91,60 @@ def run(arguments: Namespace) -> None:
         if getattr(arguments, option, None) is not None:
             raise InputError(f"--{option} belongs to --timeline. Add that, or leave it out.")
     model = calibrated(load_model(arguments.model), arguments)
+    if shares := pairs("--prevalence", getattr(arguments, "prevalence", [])):
+        if over_time:
+            raise InputError(
+                "--timeline gives the classifier's own probabilities, at no prevalence."
+            )
+        model = model.at_prevalence({name: _share(text) for name, text in shares.items()})
     if over_time:
-        run_timeline(model, arguments, _about(model.card))
-        print(_worth(model.card), file=sys.stderr)
+        unlike = run_timeline(model, arguments, about(model))
+        print(worth(model, unlike, len(arguments.files)), file=sys.stderr)
         return
     if arguments.port:
         _run_live(model, arguments)
         return
     files = tqdm(arguments.files, "Classifying", leave=False, delay=2)
-    results = [_classify(model, load(path, model.card, arguments)) for path in files]
+    results = [_classify(model, load(path, model.card, arguments), arguments) for path in files]
     if arguments.json:
-        print(json.dumps({"model": _about(model.card), "predictions": results}, indent=1))
+        print(json.dumps({"model": about(model), "predictions": results}, indent=1))
         return
     for result in results:
         _print(result)
-    print(_worth(model.card))
+    print(worth(model, sum(result["unlike"] is True for result in results), len(results)))
+    if note := _of_probabilities(model.card, results):
+        print(note)
 
 
-def _classify(model: TrainedModel, recording: Recording) -> _Prediction:
-    rows = model.features(recording)
+def _share(text: str) -> float:
+    if (number := score(text.removesuffix("%").strip())) is None:
+        raise InputError(f"--prevalence takes a share, such as 0.1 or 10%, not {text!r}.")
+    return number / 100 if text.endswith("%") else number
+
+
+def _of_probabilities(card: Card, results: list[_Prediction]) -> str:
+    if not card.prevalence:
+        return ""
+    shares = (
+        f"{name} {100 * p:.3g}%" for name, p in zip(card.classes, card.prevalence, strict=True)
+    )
+    note = f"The probabilities are for a prevalence of {', '.join(shares)} (see --prevalence)."
+    if any(max(r["probabilities"].values()) > r["probabilities"][r["class"]] for r in results):
+        note += " The class is the one whose accuracy was tested, and need not be the likeliest."
+    return note
+
+
+def _classify(model: TrainedModel, recording: Recording, arguments: Namespace) -> _Prediction:
+    rows, model = model.features(recording), adjusted(model, recording, arguments)
     probabilities = model.probabilities(rows)
     return {
         "file": recording.name,
-        "class": model.card.classes[probabilities.argmax()],
+        "class": model.verdict(rows),
         "probabilities": dict(
             zip(model.card.classes, probabilities.round(4).tolist(), strict=True)
         ),
         "warnings": all_warnings(model, recording, rows),
+        "unlike": is_unlike(model, rows),
     }
 
 
@@ -113,46 +155,6 @@ def _print(result: _Prediction) -> None:
         print(f"warning: {result['file']}: {warning}", file=sys.stderr)
 
 
-def _about(card: Card) -> _About:
-    accuracy, low, high = card.scores["accuracy"]
-    on_new_people = card.study.split.lead_protocol == SUBJECT
-    about = _About(
-        subject_accuracy=round(accuracy, 4) if on_new_people else None,
-        ci_low=round(low, 4),
-        ci_high=round(high, 4),
-        balanced_accuracy=round(card.scores["balanced_accuracy"][0], 4),
-        baseline=round(card.scores["baseline"][0], 4),
-        people=card.people,
-        recordings=card.recordings,
-        data="simulated" if card.simulated else "real",
-    )
-    if not on_new_people:
-        about["own_accuracy"] = round(accuracy, 4)
-    if card.study.calibration:
-        about["calibration"] = list(card.study.calibration)
-    return about
-
-
-def _worth(card: Card) -> str:
-    about, after = _about(card), ", each calibrated" * bool(card.study.calibration)
-    figure = (
-        f"{round(card.scores['accuracy'][0], 4):.0%} of recordings right (95% interval "
-        f"{about['ci_low']:.0%} to {about['ci_high']:.0%}; {of_people(card.people)}; "
-        f"{about['data']} data)."
-    )
-    tested = f"On people it had not seen{after}, this model got {figure}"
-    if "own_accuracy" in about:
-        pooled = " This model is fitted on all of them together." * (card.people > 1)
-        tested = (
-            f"Tested on their held-out recordings{after}, each person's own model got {figure}"
-            f"{pooled} It was never tested on anyone else."
-        )
-    return (
-        f"{tested}\nAlways answering the most common class gets {about['baseline']:.0%}. "
-        "This is research software, not a diagnostic device."
-    )
-
-
 def _run_live(model: TrainedModel, arguments: Namespace) -> None:
     if len(model.card.channels) > 1 or model.card.units[0] not in ("counts", None):
         expected = ", ".join(model.card.channels)
@@ -160,11 +162,11 @@ def _run_live(model: TrainedModel, arguments: Namespace) -> None:
             f"{arguments.model} expects {expected} in {model.card.units[0]}, but the recorder "
             "sends one channel in counts. Use a model that was trained on the recorder's files."
         )
-    print(json.dumps({"model": _about(model.card)}) if arguments.json else _worth(model.card))
+    print(json.dumps({"model": about(model)}) if arguments.json else worth(model))
     with suppress(KeyboardInterrupt):
         for recording in _stretches(model.card, arguments):
             try:
-                result = _classify(model, as_expected(recording, model.card))
+                result = _classify(model, as_expected(recording, model.card), arguments)
             except InputError as problem:  # A stretch with too many lost samples; the next may do.
                 print(f"warning: {problem}", file=sys.stderr)
                 continue

@@ -9,7 +9,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from myoproof.cli.new_recordings import all_warnings, load
+from myoproof.cli.new_recordings import adjusted, all_warnings, is_unlike, load
 from myoproof.core.errors import InputError
 from myoproof.core.files import write_text
 from myoproof.core.recording import Recording
@@ -39,14 +39,16 @@ def add_options(parser: ArgumentParser) -> None:
     )
 
 
-def run_timeline(model: TrainedModel, arguments: Namespace, about: Mapping[str, Any]) -> None:
+def run_timeline(model: TrainedModel, arguments: Namespace, about: Mapping[str, Any]) -> int:
+    """Returns how many of the recordings are unlike the training people's."""
     _check_targets(arguments)
     votes = VOTES if arguments.vote is None else arguments.vote
     unsure_below = UNSURE_BELOW if arguments.unsure is None else arguments.unsure
-    results = []
+    results, unlike = [], 0
     for path in tqdm(arguments.files, "Classifying", leave=False, delay=2):
         recording = load(path, model.card, arguments)
-        found = timeline(model, recording, votes, unsure_below)
+        found = timeline(adjusted(model, recording, arguments), recording, votes, unsure_below)
+        unlike += bool(is_unlike(model, found.rows))
         warnings = all_warnings(model, recording, found.rows) + _unlike_training(model)
         results.append({"file": recording.name, "timeline": _windows(found), "warnings": warnings})
         for warning in warnings:
@@ -62,6 +64,7 @@ def run_timeline(model: TrainedModel, arguments: Namespace, about: Mapping[str, 
         write_text(arguments.out, text)
     else:
         print(text, end="")
+    return unlike
 
 
 def _check_targets(arguments: Namespace) -> None:

@@ -18,6 +18,42 @@ class Confound(TypedDict):
     people: int
 
 
+class Measured(TypedDict):
+    """A fact of acquisition, such as the hum or the length, of every recording of a data set."""
+
+    name: str
+    channel: str | None
+    unit: str
+    values: dict[str, float | str]
+    """By recording."""
+
+
+RATE = "sampling rate"
+
+
+def by_name(
+    facts: Iterable[Measured], recordings: list[str], used: list[str] | None
+) -> dict[str, list[str]]:
+    """Each fact as one column of text. Of the `used` channels, the worst counts."""
+    alike: dict[tuple[str, str], list[Measured]] = {}
+    for fact in facts:
+        if bears_on(fact["channel"], used):
+            alike.setdefault((fact["name"], fact["unit"]), []).append(fact)
+
+    def cell(name: str, unit: str, values: list[Any]) -> str:
+        if not (values and unit):
+            return ", ".join(sorted(set(filter(None, values))))
+        return f"{min(values) if name == RATE else max(values):g} {unit}"
+
+    return {
+        name: [
+            cell(name, unit, [each["values"][at] for each in group if at in each["values"]])
+            for at in recordings
+        ]
+        for (name, unit), group in alike.items()
+    }
+
+
 def bears_on(channel: str | None, used: list[str] | None) -> bool:
     """Whether a study of the `used` channels (None: all) can see a finding in this channel."""
     return not used or not channel or channel.casefold() in map(str.casefold, used)

@@ -1,6 +1,8 @@
 """The whole of params.yaml: its blocks, how they refer to each other, and how it is read."""
 
+import math
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -22,6 +24,7 @@ from myoproof.core.settings import Block, Name, Seed, Study, Words
 
 AnyBlock = TypeVar("AnyBlock", bound=Block)
 Choices = Annotated[list[Any], Field(min_length=1)]
+MOST_CANDIDATES = 200
 
 
 class Simulation(Block):
@@ -51,14 +54,47 @@ class Gather(Block):
     thresholds: list[float] = []
 
 
+class Join(Block):
+    first: Name
+    second: Name
+    labels: dict[str, str] = {}
+
+
 class Dataset(Block):
-    layout: Literal["uci", "emglab", "manifest"]
+    layout: Literal["uci", "emglab", "manifest", "joined"]
     labels: Words
 
 
 class Classifier(Choice):
     scale: bool = True
     seed: Seed = 0
+    tune: dict[str, Choices] = {}
+    adjust: Words | None = None
+
+    @field_validator("tune", "vary", check_fields=False)
+    @classmethod
+    def _each_allowed(cls, values_of: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        count = math.prod(map(len, values_of.values()))
+        if info.field_name == "tune" and count > MOST_CANDIDATES:
+            raise ValueError(f"That makes {count:,} combinations; the limit is {MOST_CANDIDATES}.")
+        if {"classifier", "settings"} <= info.data.keys():
+            block = SETTINGS[info.data["classifier"]]
+            for setting, values in values_of.items():
+                for value in values:
+                    block.model_validate(info.data["settings"] | {setting: value})
+        return values_of
+
+    def candidates(self) -> list[Self]:
+        """One classifier for each combination of the values in `tune`, which tunes no more."""
+        return [
+            self.model_copy(
+                update={
+                    "settings": self.settings | dict(zip(self.tune, values, strict=True)),
+                    "tune": {},
+                }
+            )
+            for values in product(*self.tune.values())
+        ]
 
 
 class Model(Classifier):
@@ -66,16 +102,6 @@ class Model(Classifier):
     title: Name | None = None
     vary: dict[str, Choices] = {}
     whole_only: bool = False
-
-    @field_validator("vary")
-    @classmethod
-    def _each_allowed(cls, vary: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
-        if {"classifier", "settings"} <= info.data.keys():
-            block = SETTINGS[info.data["classifier"]]
-            for setting, values in vary.items():
-                for value in values:
-                    block.model_validate(info.data["settings"] | {setting: value})
-        return vary
 
     @property
     def name(self) -> str:
@@ -86,7 +112,8 @@ class Model(Classifier):
         """One classifier for each value in `vary`, with the name that it has in the results."""
         for setting, values in self.vary.items():
             for value in values:
-                changed = {"settings": self.settings | {setting: value}}
+                tune = {name: each for name, each in self.tune.items() if name != setting}
+                changed = {"settings": self.settings | {setting: value}, "tune": tune}
                 yield f"{self.name}_{setting}_{value}", self.model_copy(update=changed)
 
 
@@ -112,6 +139,7 @@ class Params(Block):
     fetch: dict[Name, Fetch] = {}
     record: dict[Name, Record] = {}
     gather: dict[Name, Gather] = {}
+    join: dict[Name, Join] = {}
     datasets: dict[Name, Dataset]
     studies: dict[Name, Study]
     models: dict[Name, Model]
@@ -120,10 +148,25 @@ class Params(Block):
     def models_of(self, study: str) -> dict[str, Model]:
         return {name: model for name, model in self.models.items() if model.study == study}
 
+    def layout_of(self, study: Study) -> str:
+        """That of the files that the study's models learn from."""
+        if (join := self.join.get(study.dataset)) is None:
+            return self.datasets[study.dataset].layout
+        tested = {protocol.dataset for protocol in study.split.protocols.values()}
+        return self.datasets[join.second if join.first in tested else join.first].layout
+
     @model_validator(mode="after")
     def _check_references(self) -> Self:
+        read = [*self.fetch, *self.record, *self.gather]
         for name in self.datasets:
-            _refer(f"datasets.{name}", "source", name, [*self.fetch, *self.record, *self.gather])
+            _refer(f"datasets.{name}", "source", name, [*read, *self.join])
+            if (self.datasets[name].layout == "joined") != (name in self.join):
+                raise ValueError(f"datasets.{name}: `layout: joined` goes with an entry of `join`.")
+        for name, join in self.join.items():
+            parts = [each for each in self.datasets if each in read]
+            _refer(f"join.{name}.first", "data set", join.first, parts)
+            parts.remove(join.first)
+            _refer(f"join.{name}.second", "data set", join.second, parts)
         for name, model in self.models.items():
             _refer(f"models.{name}.study", "study", model.study, self.studies)
         for name, study in self.studies.items():
@@ -137,10 +180,11 @@ class Params(Block):
         for name, readings in self.readings.items():
             _refer(f"readings.{name}", "study", name, self.studies)
             dataset = self.studies[name].dataset
-            if self.studies[name].calibration or self.studies[name].split.own_protocol:
+            split = self.studies[name].split
+            if self.studies[name].calibration or split.own_protocol or split.elsewhere:
                 raise ValueError(
-                    f"readings.{name}: readings take neither calibration nor `by: within`. "
-                    "Give those a study of their own."
+                    f"readings.{name}: readings take neither calibration nor `by: within`, `group` "
+                    "or `dataset`. Give those a study of their own."
                 )
             _refer(f"readings.{name}.dataset", "data set", readings.dataset, [dataset])
         return self

@@ -35,6 +35,10 @@ class StudyPaths:
     figures: Path
     readings_figures: Path
 
+    @property
+    def measured(self) -> Path:
+        return self.split.with_name("measured.json")
+
 
 def of_dataset(name: str) -> DatasetPaths:
     return DatasetPaths(

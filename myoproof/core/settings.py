@@ -22,6 +22,12 @@ SUBJECT = "subject"
 OWN = "own"
 """The usual name of the protocol that tests each person's own model."""
 SESSION = "session"
+SITE = "site"
+"""The usual name of the protocol that holds out a whole site, and of the column that it uses."""
+EXTERNAL = "external"
+"""The usual name of the protocol that tests on another data set."""
+DATASET = "dataset"
+"""The column that says which data set a recording is from."""
 
 # A name becomes part of a path and of a command.
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
@@ -34,6 +40,7 @@ Words = Annotated[
 ]
 Level = Literal["window", "recording", "subject"]
 Calibration = Literal["reference", "standardised"]
+Verdict = Literal["holds", "confounded", "not_shown", "too_few_people", "untested"]
 
 
 class Block(BaseModel):
@@ -143,7 +150,7 @@ class Task(Block):
 
 
 class Protocol(Block):
-    by: Literal["holdout", "kfold", "people", "within"]
+    by: Literal["holdout", "kfold", "people", "within", "group", "dataset"]
     train: PositiveFloat = 0.8
     validation: Share = 0
     repeats: PositiveInt = 1
@@ -151,6 +158,7 @@ class Protocol(Block):
     folds: Annotated[int, Field(ge=2)] = 10
     leave_one_out_up_to: NonNegativeInt = 30
     column: str | None = None
+    dataset: str | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -159,15 +167,25 @@ class Protocol(Block):
             "kfold": {"folds", "repeats"},
             "people": {"folds", "validation", "leave_one_out_up_to"},
             "within": {"column", "folds"},
+            "group": {"column", "validation"},
+            "dataset": {"dataset", "validation"},
         }[self.by]
         for name, setting in type(self).model_fields.items():
             if name not in {"by", *used} and getattr(self, name) != setting.default:
                 raise ValueError(f"{name} has no meaning with `by: {self.by}`.")
+        if self.by == "group" and not self.column:
+            raise ValueError("`by: group` needs the column to hold out, as in `column: site`.")
+        if self.by == "dataset" and not self.dataset:
+            raise ValueError("`by: dataset` needs the data set to test on, as `dataset: NAME`.")
         if self.train >= 1 and (self.train % 1 or self.train < 2):
             raise ValueError("train must be a share below 1, or a whole number of samples.")
         if self.by == "holdout" and self.train < 1 <= self.train + self.validation:
             raise ValueError("train and validation leave nothing to test.")
         return self
+
+    @property
+    def holds_out_people(self) -> bool:
+        return self.by in ("people", "group", "dataset")
 
 
 class Split(Block):
@@ -179,7 +197,8 @@ class Split(Block):
     @classmethod
     def _subject_means_people(cls, protocols: dict[str, Protocol]) -> dict[str, Protocol]:
         kinds = {name: protocol.by for name, protocol in protocols.items()}
-        if SUBJECT not in kinds and "within" in kinds.values() and "people" not in kinds.values():
+        of_people = any(protocol.holds_out_people for protocol in protocols.values())
+        if SUBJECT not in kinds and "within" in kinds.values() and not of_people:
             return protocols  # One person, or a few, can test only their own models.
         if [name for name, kind in kinds.items() if kind == "people"] != [SUBJECT]:
             raise ValueError(f"The protocol named {SUBJECT}, and no other, must be `by: people`.")
@@ -188,6 +207,11 @@ class Split(Block):
     @property
     def own_protocol(self) -> str | None:
         return next((name for name, each in self.protocols.items() if each.by == "within"), None)
+
+    @property
+    def elsewhere(self) -> list[str]:
+        """The protocols that test at another site, or on another data set."""
+        return [name for name, each in self.protocols.items() if each.by in ("group", "dataset")]
 
     @property
     def session_column(self) -> str:
@@ -216,6 +240,8 @@ class Evaluate(Block):
     paper_protocol: Name | None = None
     permutations: NonNegativeInt = 99
     permutation_folds: dict[Name, Annotated[int, Field(ge=2)]] = {}
+    confound_permutations: Annotated[int, Field(ge=19)] = 99
+    not_confounds: Words | None = None
 
 
 class Study(Block):
@@ -239,7 +265,7 @@ class Study(Block):
         for name in self.evaluate.permutation_folds:
             if name not in self.split.protocols:
                 raise ValueError(unknown("evaluate.permutation_folds", name, self.split.protocols))
-            if self.split.protocols[name].by == "within":
+            if self.split.protocols[name].by in ("within", "group", "dataset"):
                 raise ValueError(f"evaluate.permutation_folds: {name} has fixed folds. Remove it.")
         if (protocol or self.evaluate.paper) and SUBJECT not in self.split.protocols:
             raise ValueError(f"A paper's method is also tested on new people. Add {SUBJECT}.")
@@ -252,7 +278,12 @@ class Study(Block):
 
     @property
     def headline_protocols(self) -> list[str]:
-        names = self.evaluate.paper_protocol, SUBJECT, self.split.own_protocol
+        names = (
+            self.evaluate.paper_protocol,
+            SUBJECT,
+            self.split.own_protocol,
+            *self.split.elsewhere,
+        )
         return [name for name in dict.fromkeys(names) if name and name in self.split.protocols]
 
     @property
@@ -265,6 +296,6 @@ class Study(Block):
         return [name for name, setting in asked.items() if setting]
 
     def headline_level(self, protocol: str) -> Level:
-        """Only the subject protocol tests whole people."""
-        level = self.evaluate.level
-        return "recording" if level == "subject" and protocol != SUBJECT else level
+        """Only a protocol that holds out people tests whole ones."""
+        level, whole = self.evaluate.level, protocol in (SUBJECT, *self.split.elsewhere)
+        return "recording" if level == "subject" and not whole else level

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from myoproof.core.files import read_arrays, write_arrays
+from myoproof.core.covariates import Covariate, read_covariate
+from myoproof.core.files import read_arrays, read_json, write_arrays
 from myoproof.core.recording import Floats
 from myoproof.core.store import Source
 
@@ -45,6 +46,17 @@ class Table:
     layout: dict[str, Any]
     too_short: list[str] = field(default_factory=list)
     """The recordings that `preprocess.min_s` left out."""
+    measured: dict[str, list[str]] = field(default_factory=dict)
+    """Facts of each source's signal, such as its hum, by name."""
+
+    @cached_property
+    def covariates(self) -> dict[str, Covariate]:
+        """Every column of the manifest and every measured fact, with a value for each source."""
+        names = dict.fromkeys(name for source in self.sources for name in source.covariates)
+        typed = {name: [s.covariates.get(name, "") for s in self.sources] for name in names}
+        for name, values in self.measured.items():
+            typed[f"{name} (measured)" if name in typed else name] = values
+        return {name: read_covariate(name, values) for name, values in typed.items()}
 
     @cached_property
     def person(self) -> Integers:
@@ -96,7 +108,7 @@ def save_table(path: Path, table: Table) -> None:
     write_arrays(path, facts, {"owner": table.owner, **arrays})
 
 
-def load_table(path: Path) -> Table:
+def load_table(path: Path, measured: Path | None = None) -> Table:
     facts, arrays = read_arrays(path)
     return Table(
         {name: arrays[f"values_{at}"] for at, name in enumerate(facts["columns"])},
@@ -105,4 +117,5 @@ def load_table(path: Path) -> Table:
         arrays["owner"],
         facts["layout"],
         facts.get("too_short", []),
+        read_json(measured) if measured else {},
     )

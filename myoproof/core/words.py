@@ -17,6 +17,13 @@ def natural_key(name: str) -> str:
     return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name)
 
 
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The lines of a table for a terminal."""
+    cells = [[" ".join(cell.split()) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+
+
 def listed(names: Sequence[object], most: int | None = 4) -> str:
     """`a, b and c`. Beyond `most` items, the last one counts the rest."""
     parts = [str(name) for name in names[:most]]

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from types import ModuleType
 
 from myoproof.core.recording import Entry, Recording
-from myoproof.datasets import emglab, inventory, uci
+from myoproof.datasets import emglab, inventory, joined, uci
 
 PUBLIC: dict[str, ModuleType] = {"uci": uci, "emglab": emglab}
 """Each has `fetch`, `simulate`, and `recognised` for a lone file of its own."""
-LAYOUTS: dict[str, ModuleType] = PUBLIC | {"manifest": inventory}
+LAYOUTS: dict[str, ModuleType] = PUBLIC | {"manifest": inventory, "joined": joined}
 """Each has `entries` and `load`; and `load_each`, if one file may hold several recordings."""
 
 

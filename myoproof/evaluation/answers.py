@@ -30,7 +30,8 @@ def three_answers(
 ) -> Answers | None:
     """None, unless the study is the first that follows its paper.
 
-    `confounds` are the audit's, in the channels that the study uses.
+    `confounds` are the audit's, in the channels that the study uses. They stand in for the
+    study's own test where the summary has no conclusion.
     """
     name = summary["study"]
     study, paper = params.studies[name], paper_of(params, name)
@@ -44,6 +45,8 @@ def three_answers(
     controls = readings.get("controls", []) if readings and controlled else []
     label = study.split.tasks[study.evaluate.task].label
     rivals = [each["covariate"] or each["fact"] for each in confounds if each["target"] == label]
+    if conclusion := summary.get("conclusion"):
+        rivals = conclusion["confounds"]
     new_people, causes = _on_new_people(study, summary, controls, rivals)
     informative = _measures(study, summary, study.evaluate.paper_protocol or "")
     return Answers(
@@ -91,6 +94,8 @@ def _on_new_people(
         return "untestable", []
     if not (beats := _beats_shuffles(study, summary, SUBJECT)):
         return "untested" if beats is None else "not_shown", []
+    if "conclusion" in summary and summary["conclusion"]["value"] == "too_few_people":
+        return "not_shown", []
     lost = [each["fixed"] for each in controls if (each["p_value"] or 0) > SIGNIFICANT]
     if lost := [fixed for fixed in lost if fixed]:
         singly = [fixed[0] for fixed in lost if len(fixed) == 1]

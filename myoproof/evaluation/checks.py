@@ -35,9 +35,7 @@ def _losses(problem: Problem, groups: list[np.ndarray], roles: Integers) -> Floa
     tested = np.repeat(np.flatnonzero(roles == Role.TEST), STAND_INS)
     values, stand_ins = problem.values[tested], problem.values[rng.choice(seen(roles), len(tested))]
     true_class = np.arange(len(tested)), problem.y[tested]
-    intact = fitted.probabilities(values)[true_class]
-    losses = [
-        intact - fitted.probabilities(np.where(group, stand_ins, values))[true_class]
-        for group in groups
-    ]
+    given = partial(fitted.probabilities, covariates=problem.covariates_of(tested))
+    intact = given(values)[true_class]
+    losses = [intact - given(np.where(group, stand_ins, values))[true_class] for group in groups]
     return np.reshape(losses, (len(groups), -1, STAND_INS)).mean(axis=2)

@@ -1,5 +1,6 @@
 """A task's rows: their class, and the recording and person that each comes from."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -8,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoproof.core.errors import InputError, unknown
-from myoproof.core.settings import Level, Task
+from myoproof.core.settings import Level, Study, Task
 from myoproof.core.store import check_select
 from myoproof.core.table import Integers, Table
+
+ROW_ARRAYS = ("rows", "y", "person", "recording", "origin", "duplicate")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,8 @@ class Design:
     duplicate: NDArray[np.bool_]
     session: Integers | None = None
     """Set while each person's own model is tested: which of their sessions the row is from."""
+    stratum: Integers | None = None
+    """Set while a fact is held fixed: labels then move only among rows of one stratum."""
 
     @property
     def label_is_personal(self) -> bool:
@@ -40,8 +45,30 @@ class Design:
         levels: list[Level] = ["window", "recording"] if windowed else ["recording"]
         return [*levels, "subject"] if self.label_is_personal else levels
 
+    def level_for(self, study: Study, protocol: str) -> Level:
+        """The study's headline level or, where these rows lack it, the recording."""
+        level = study.headline_level(protocol)
+        return level if level in self.levels else "recording"
+
+    @cached_property
+    def cell(self) -> Integers:
+        """For each row, a number for its person and label: a patient, a leg, a person's fists."""
+        return np.unique(self.person * len(self.classes) + self.y, return_inverse=True)[1]
+
+    @property
+    def labellings(self) -> float:
+        """The number of different results that `shuffled` can give, or infinity beyond 1e300."""
+        first, _, block = self._exchangeable
+        sizes = np.unique(block, return_counts=True)[1]
+        alike = np.unique(np.column_stack([block, self.y[first]]), axis=0, return_counts=True)[1]
+        log_count = sum(map(math.lgamma, sizes + 1)) - sum(map(math.lgamma, alike + 1))
+        return round(math.exp(log_count)) if log_count < 690 else math.inf
+
     def shuffled(self, rng: np.random.Generator) -> Self:
-        """Labels permuted where they vary: between people, or else within each person."""
+        """People of one label swap it with each other, and the others permute their own.
+
+        All of a person's recordings of one label move together, as they may be of one leg.
+        """
         first, row_unit, block = self._exchangeable
         labels = np.empty_like(self.y[first])
         in_order = np.argsort(block, kind="stable")
@@ -49,28 +76,53 @@ class Design:
         return replace(self, y=labels[row_unit])
 
     @cached_property
+    def blocks(self) -> Integers:
+        """For each row, a number that it shares with those that it can swap labels with."""
+        _, row_unit, block = self._exchangeable
+        return block[row_unit]
+
+    @cached_property
     def _exchangeable(self) -> tuple[Integers, Integers, Integers]:
         """The first row of each unit that has one label, each row's unit, and each unit's block."""
-        unit, block = self.origin, self.person
-        if self.label_is_personal:
-            unit, block = self.person, np.zeros_like(self.person)
-        elif self.session is not None:
-            # A session keeps its labels. Sessions of one label swap it with each other.
-            session = self.person * (self.session.max() + 1) + self.session
-            labelled = np.unique(session * len(self.classes) + self.y) // len(self.classes)
-            is_mixed = np.bincount(labelled)[session] > 1
-            unit = np.where(is_mixed, self.origin, -1 - session)
-            block = np.where(is_mixed, session, -1 - self.person)
+        unit, block = self._by_cell() if self.session is None else self._by_session(self.session)
         _, first, row_unit = np.unique(unit, return_index=True, return_inverse=True)
         return first, row_unit, block[first]
 
+    def _by_cell(self) -> tuple[Integers, Integers]:
+        first_row = np.unique(self.cell, return_index=True)[1]
+        has_several = np.bincount(self.person[first_row])[self.person] > 1
+        unit = first_row[self.cell] if has_several.any() else self.person
+        block = np.where(has_several, self.person, -1)
+        if self.stratum is None:
+            return unit, block
+        # Where the fact differs between a person's labels, only other people share a stratum.
+        pairs = np.unique(np.column_stack([self.person, self.stratum]), axis=0)
+        block[np.bincount(pairs[:, 0])[self.person] > 1] = -2
+        return unit, np.unique(
+            block * (self.stratum.max() + 1) + self.stratum, return_inverse=True
+        )[1]
 
-def task_design(table: Table, name: str, task: Task, new_people: bool = True) -> Design:
-    """With `new_people`, each class must have people both to learn from and to test."""
+    def _by_session(self, number: Integers) -> tuple[Integers, Integers]:
+        """A session keeps its labels. Sessions of one label swap it with each other."""
+        session = self.person * (number.max() + 1) + number
+        labelled = np.unique(session * len(self.classes) + self.y) // len(self.classes)
+        is_mixed = np.bincount(labelled)[session] > 1
+        unit = np.where(is_mixed, self.origin, -1 - session)
+        return unit, np.where(is_mixed, session, -1 - self.person)
+
+
+def task_design(
+    table: Table, name: str, task: Task, new_people: bool = True, among: np.ndarray | None = None
+) -> Design:
+    """With `new_people`, each class must have people both to learn from and to test.
+
+    `among` marks the recordings that may be used.
+    """
     place = f"split.tasks.{name}"
     _check_names(table, place, task)
     sources = table.sources
-    rows = np.flatnonzero(np.array([s.matches(task.select) for s in sources])[table.owner])
+    chosen = np.array([source.matches(task.select) for source in sources])
+    rows = np.flatnonzero((chosen if among is None else chosen & among)[table.owner])
     recording = table.owner[rows]
     labels = np.array([task.relabel.get(s.name, s.fact(task.label)) for s in sources])
     found, y = np.unique(labels[recording], return_inverse=True)

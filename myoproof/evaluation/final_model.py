@@ -1,20 +1,26 @@
 """The model that is kept: fitted on everyone, and labelled with how it did on held-out data."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from myoproof import __version__
 from myoproof.core.params import Model
-from myoproof.core.settings import SUBJECT, Study
+from myoproof.core.settings import SITE, SUBJECT, Study
 from myoproof.core.table import ALL, Table
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import fit
-from myoproof.evaluation.intervals import estimates, for_own_models
+from myoproof.evaluation.intervals import estimates, for_own_models, refit_factor
 from myoproof.evaluation.predictions import Predictions, Units, pool
-from myoproof.evaluation.splits import final_roles, seen
+from myoproof.evaluation.reliability import prevalence, temperature_and_biases
+from myoproof.evaluation.result_types import Conclusion
+from myoproof.evaluation.splits import final_roles, make_folds, seen
 from myoproof.evaluation.training import whole_problem
+from myoproof.models.adjustment import Coding
 from myoproof.models.frozen import freeze
-from myoproof.models.trained import Card, TrainedModel, tempered
+from myoproof.models.likeness import Likeness, fingerprint
+from myoproof.models.trained import Card, ScoreElsewhere, TrainedModel, tempered
 
 
 def final_model(
@@ -24,14 +30,21 @@ def final_model(
     study: Study,
     model: Model,
     layout: str = "manifest",
+    conclusion: Conclusion | None = None,
+    elsewhere: Sequence[ScoreElsewhere] = (),
 ) -> TrainedModel:
     problem = whole_problem(table, design, model, ALL)
     lead = study.split.lead_protocol
-    roles = final_roles(design, study.split.protocols[lead], study.split.seed)
-    fitted = fit(problem, roles)
+    protocol = study.split.protocols[lead]
+    roles = final_roles(design, protocol, study.split.seed)
+    fitted, rows = fit(problem, roles), seen(roles)
     recordings = pool(held_out, design, "recording")
-    resampled = recordings if lead == SUBJECT else for_own_models(recordings, design, "recording")
-    scores = estimates(resampled, design.positive)
+    if lead == SUBJECT:
+        folds = make_folds(design, protocol, study.split.seed)
+        scores = estimates(recordings, design.positive, refit_factor(len(folds.roles)))
+    else:
+        scores = estimates(for_own_models(recordings, design, "recording"), design.positive)
+    sharpness, biases = temperature_and_biases(recordings)
     card = Card(
         release=__version__,
         study=study,
@@ -41,18 +54,43 @@ def final_model(
         people=len(np.unique(design.person)),
         recordings=recordings.distinct,
         scores={name: scores[name] for name in ("accuracy", "balanced_accuracy", "baseline")},
-        temperature=temperature(recordings),
+        temperature=sharpness,
+        biases=biases.tolist(),
+        prevalence=prevalence(recordings).tolist(),
+        conclusion=conclusion["value"] if conclusion else "untested",
+        confounds=conclusion["confounds"] if conclusion else [],
+        sites=_sites(table, design),
+        elsewhere=list(elsewhere),
+        tuned=fitted.tuned,
+        codings=[Coding.of(table.covariates[name]) for name in model.adjust or ()],
         simulated=table.simulated,
         layouts=[layout],
         **table.layout,
     )
-    values = problem.values[seen(roles)]
-    extremes = np.array([values.min(axis=0), values.max(axis=0)])
-    return TrainedModel(card, freeze(fitted.estimator), fitted.centre, fitted.spread, extremes)
+    values = problem.values[rows]
+    real = rows[design.recording[rows] == design.origin[rows]]
+    by_recording = np.split(problem.values, np.flatnonzero(np.diff(design.recording)) + 1)
+    return TrainedModel(
+        card,
+        freeze(fitted.estimator),
+        fitted.centre,
+        fitted.spread,
+        np.array([values.min(axis=0), values.max(axis=0)]),
+        likeness=Likeness.fit(problem.values[real], design.recording[real], design.person[real]),
+        fingerprints=np.unique(np.array(list(map(fingerprint, by_recording)), np.int64)),
+        adjustment=fitted.adjustment,
+    )
+
+
+def _sites(table: Table, design: Design) -> list[str]:
+    if (site := table.covariates.get(SITE)) is None:
+        return []
+    return sorted({site.texts[at] for at in np.unique(design.recording)} - {""})
 
 
 def temperature(held_out: Units) -> float:
-    """The one number that best calibrates the probabilities given to unseen people.
+    """The one number that best calibrates the probabilities given to unseen people, as models
+    before format 4 have it. `temperature_and_biases` also undoes class weights.
 
     The targets are softened as Platt's are, so that a few right answers do not claim certainty.
     """

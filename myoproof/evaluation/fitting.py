@@ -1,19 +1,22 @@
 """Fit a classifier on the seen rows of one fold, and predict the rest."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from sklearn import config_context
 from sklearn.utils.validation import has_fit_parameter
 
+from myoproof.core.errors import InputError
 from myoproof.core.params import Classifier
 from myoproof.core.recording import Floats
 from myoproof.core.table import Integers, centre_and_spread
+from myoproof.evaluation import tuning
 from myoproof.evaluation.predictions import Predictions
-from myoproof.evaluation.splits import Folds, Role, seen
+from myoproof.evaluation.splits import Folds, Role, inner_roles, seen
 from myoproof.models import catalog
+from myoproof.models.adjustment import Adjustment
 
 BLOCK_CELLS = 2**20
 MANY_FOLDS = 50
@@ -28,6 +31,14 @@ class Problem:
     y: Integers
     classes: int
     channels: int
+    person: Integers | None = None
+    recording: Integers | None = None
+    """`tune` holds out whole people or, within one person, recordings. By default, rows."""
+    covariates: Floats | None = None
+    """What `adjust` names, as (rows, columns)."""
+
+    def covariates_of(self, rows: Integers) -> Floats | None:
+        return None if self.covariates is None else self.covariates[rows]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +47,15 @@ class Fitted:
     centre: Floats
     spread: Floats
     classes: int
+    adjustment: Adjustment | None = None
+    tuned: dict[str, Any] = field(default_factory=dict)
+    """The values that `tune` chose."""
 
-    def probabilities(self, values: Floats) -> Floats:
+    def probabilities(self, values: Floats, covariates: Floats | None = None) -> Floats:
         """One column a class, with zeros for a class that the training fold lacked."""
+        if self.adjustment:
+            assert covariates is not None
+            values = values - self.adjustment.explained(covariates)
         known = catalog.probabilities(self.estimator, (values - self.centre) / self.spread)
         every = np.zeros((len(values), self.classes))
         every[:, self.estimator.classes_] = known
@@ -46,14 +63,47 @@ class Fitted:
 
 
 def fit(problem: Problem, roles: Integers) -> Fitted:
+    if tune := problem.classifier.tune:
+        chosen = problem.classifier.candidates()[_winners(problem, problem.y[None], roles)[0]]
+        tuned = {setting: chosen.settings[setting] for setting in tune}
+        return replace(fit(replace(problem, classifier=chosen), roles), tuned=tuned)
     rows = seen(roles)
+    problem, adjustment = _adjusted(problem, rows)
     values, y = problem.values[rows], problem.y[rows]
     centre, spread = _scaling(problem, values)
     estimator = _unfitted(problem)
     stopping = roles[rows] == Role.VALIDATION
     stops = stopping.any() and has_fit_parameter(estimator, "validation")
     estimator.fit((values - centre) / spread, y, **({"validation": stopping} if stops else {}))
-    return Fitted(estimator, centre, spread, problem.classes)
+    return Fitted(estimator, centre, spread, problem.classes, adjustment)
+
+
+def _adjusted(problem: Problem, rows: Integers) -> tuple[Problem, Adjustment | None]:
+    """The problem without what its covariates explain, as learnt from `rows` alone."""
+    if problem.covariates is None:
+        return problem, None
+    adjustment = Adjustment.fit(problem.values[rows], problem.covariates[rows])
+    values = problem.values - adjustment.explained(problem.covariates)
+    return replace(problem, values=values, covariates=None), adjustment
+
+
+def _winners(problem: Problem, labellings: Integers, roles: Integers) -> Integers:
+    """For each labelling, the position of the candidate that does best within the seen rows."""
+    each_row = np.arange(len(problem.y))
+    person = each_row if problem.person is None else problem.person
+    recording = each_row if problem.recording is None else problem.recording
+    inner = inner_roles(person, recording, roles, tuning.FOLDS)
+    tested = np.nonzero(inner == Role.TEST)[1]
+
+    def verdicts(candidate: Classifier) -> Integers:
+        one = replace(problem, classifier=candidate)
+        return np.hstack([refits(one, labellings, each, share=True).argmax(2) for each in inner])
+
+    try:
+        by_candidate = map(verdicts, problem.classifier.candidates())
+        return tuning.best(by_candidate, labellings[:, tested], person[tested])
+    except InputError as error:
+        raise InputError(f"tune, which trains on part of each fold: {error}") from None
 
 
 def _scaling(problem: Problem, values: Floats) -> tuple[Floats, Floats]:
@@ -80,8 +130,16 @@ def refits(problem: Problem, labellings: Integers, roles: Integers, share: bool 
     A labelling that leaves one class to train on gets that class for every tested row.
     `share` takes the classifier's way for many labellings even for one.
     """
-    rows, tested = seen(roles), problem.values[roles == Role.TEST]
-    found = np.full((len(labellings), len(tested), problem.classes), np.nan)
+    found = np.full((len(labellings), np.sum(roles == Role.TEST), problem.classes), np.nan)
+    if problem.classifier.tune:
+        candidates, winners = problem.classifier.candidates(), _winners(problem, labellings, roles)
+        for at in np.unique(winners):
+            one = replace(problem, classifier=candidates[at])
+            found[winners == at] = refits(one, labellings[winners == at], roles, share)
+        return found
+    rows = seen(roles)
+    problem, _ = _adjusted(problem, rows)
+    tested = problem.values[roles == Role.TEST]
     learnt = labellings[:, rows]
     lone = (learnt == learnt[:, :1]).all(axis=1)
     found[lone] = np.eye(problem.classes)[learnt[lone, :1]]
@@ -108,7 +166,8 @@ def predict_fold(job: tuple[Problem, Integers, bool]) -> Floats:
     problem, roles, every_role = job
     # The features stage has checked the values, and there are many thousands of small fits.
     with config_context(assume_finite=True, skip_parameter_validation=True):
-        return fit(problem, roles).probabilities(problem.values[reported(roles, every_role)])
+        rows = reported(roles, every_role)
+        return fit(problem, roles).probabilities(problem.values[rows], problem.covariates_of(rows))
 
 
 def assemble(folds: Folds, by_fold: Iterable[Floats], every_role: bool) -> Predictions:
@@ -148,7 +207,8 @@ def _by_refit(problem: Problem, roles: Integers) -> bool:
 
 
 def _all_at_once(problem: Problem) -> bool:
-    return _is_small(problem) and hasattr(_unfitted(problem), "fold_probabilities")
+    is_plain = not problem.classifier.tune and problem.covariates is None
+    return is_plain and _is_small(problem) and hasattr(_unfitted(problem), "fold_probabilities")
 
 
 def _spreads(values: Floats, training: np.ndarray) -> Floats:

@@ -2,7 +2,8 @@
 
 from myoproof.core.settings import OWN, SUBJECT, Study
 from myoproof.core.table import ALL
-from myoproof.evaluation.result_types import Figures, Headline, Result
+from myoproof.core.words import listed
+from myoproof.evaluation.result_types import Elsewhere, Figures, Headline, Result
 
 SIGNIFICANT = 0.05
 
@@ -21,6 +22,11 @@ def headline_of(study: Study, classifier: str) -> Headline:
         headline["own_column"] = study.split.protocols[own].column or "repetition"
     if study.calibration:
         headline["calibration"] = study.calibration
+    if elsewhere := {name: study.split.protocols[name] for name in study.split.elsewhere}:
+        headline["elsewhere"] = {
+            name: Elsewhere(by=each.by, name=str(each.column or each.dataset))
+            for name, each in elsewhere.items()
+        }
     return headline
 
 
@@ -65,7 +71,16 @@ def study_metrics(summary: Figures) -> dict[str, str | float]:
     further = {"balanced": "balanced_accuracy", "baseline": "baseline", "p": "p_value"}
     lead = lead_protocol(summary)
     rows = {key: headline_row(summary, lead, metric) for key, metric in further.items()}
-    figures = {key: row["value"] for key, row in rows.items() if row}
+    for protocol in summary["headline"].get("elsewhere", {}):
+        for key in ("balanced", "p"):
+            rows[f"{protocol}_{key}"] = headline_row(summary, protocol, further[key])
+    figures: dict[str, str | float] = {key: row["value"] for key, row in rows.items() if row}
+    if conclusion := summary.get("conclusion"):
+        figures["conclusion"] = conclusion["value"]
+        if conclusion["confounds"]:
+            figures["confounds"] = listed(conclusion["confounds"], None)
+        if "people_needed" in conclusion:
+            figures["people_needed"] = conclusion["people_needed"]
     return classifier_metrics(summary, summary["headline"]["classifier"]) | figures
 
 
@@ -73,6 +88,7 @@ def classifier_metrics(summary: Figures, classifier: str) -> dict[str, str | flo
     headline = summary["headline"]
     own, calibration = headline.get("own_protocol"), headline.get("calibration")
     protocols = {"paper": headline["paper_protocol"], SUBJECT: SUBJECT, OWN: own}
+    protocols |= {name: name for name in headline.get("elsewhere", {})}
     rows = {
         key: headline_row(summary, protocol, "accuracy", classifier=classifier)
         for key, protocol in protocols.items()

@@ -11,6 +11,7 @@ from myoproof.core.settings import Level
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.metrics import weighted_metrics
 from myoproof.evaluation.predictions import Units
+from myoproof.evaluation.result_types import Rounded
 
 DRAWS = 1000
 SIGN_FLIPS = 9999
@@ -21,6 +22,10 @@ class Estimate(NamedTuple):
     value: float
     low: float | None = None
     high: float | None = None
+
+    def rounded(self) -> Rounded:
+        low, high = (None if end is None else round(float(end), 4) for end in self[1:])
+        return Rounded(value=round(float(self.value), 4), ci_low=low, ci_high=high)
 
 
 def for_own_models(units: Units, design: Design, level: Level) -> Units:
@@ -37,25 +42,46 @@ def point_estimates(units: Units, positive: int | None) -> dict[str, Estimate]:
     return {name: Estimate(float(values[0])) for name, values in metrics.items()}
 
 
-def estimates(units: Units, positive: int | None) -> dict[str, Estimate]:
+def refit_factor(folds: int) -> float:
+    """How much refitting multiplies the variance of a cross-validated figure.
+
+    Nadeau and Bengio (2003) replace 1/J by 1/J + tested/trained for J folds. One model, tested
+    once on other people, needs no correction.
+    """
+    return 1 + folds / (folds - 1) if folds > 1 else 1
+
+
+def estimates(units: Units, positive: int | None, factor: float = 1) -> dict[str, Estimate]:
     """Each metric with a Wilson interval, at the sample size that resampling people implies.
 
     The bootstrap's own percentiles cover too rarely with twenty people, and shrink to a point
-    at 100%.
+    at 100%. `factor` is the `refit_factor`, and divides that sample size.
     """
     draws = weighted_metrics(units, positive, _resamples(len(np.unique(units.person))))
     found = {}
     for name, (value, _, _) in point_estimates(units, positive).items():
         if name == "baseline":
             low, high = np.quantile(draws[name], [0.025, 0.975]).tolist()
-        else:
+        elif not np.isnan(value):
             counted = _counted(name, units, positive)
             people = len(np.unique(units.person[counted]))
             variance = float(np.nanvar(draws[name])) * people / max(people - 1, 1)
             size = value * (1 - value) / variance if variance > 1e-12 else people
-            low, high = wilson(value, min(size or people, counted.sum()), max(people - 1, 1))
+            most = _as_if_balanced(units) if name in ("balanced_accuracy", "auc") else counted.sum()
+            low, high = wilson(value, min(size or people, most) / factor, max(people - 1, 1))
+        else:
+            continue  # It needs a class that none of these units has.
         found[name] = Estimate(value, min(low, value), max(high, value))
     return found
+
+
+def _as_if_balanced(units: Units) -> float:
+    """How many units in equal classes would measure a mean of the classes' accuracies as well.
+
+    Resampling cannot see the variance of a small class whose units are all right, or all wrong.
+    """
+    counts = np.bincount(units.truth)
+    return float(len(counts) ** 2 / (1 / counts).sum())
 
 
 def _counted(metric: str, units: Units, positive: int | None) -> np.ndarray:
@@ -87,10 +113,11 @@ def permutation_p(observed: float, shuffled: list[float]) -> float:
     return (1 + int(np.sum(np.array(shuffled) >= observed - 1e-12))) / (1 + len(shuffled))
 
 
-def paired_difference(first: Units, second: Units) -> tuple[Estimate, float]:
+def paired_difference(first: Units, second: Units, factor: float = 1) -> tuple[Estimate, float]:
     """Accuracy of `first` minus `second` on the same units, and a two-sided p-value.
 
-    The test swaps the two classifiers at random for each person.
+    The test swaps the two classifiers at random for each person. `factor` is the `refit_factor`,
+    and multiplies the variance of both the interval and the swaps.
     """
     person = np.unique(first.person, return_inverse=True)[1]
     gain = (first.verdict == first.truth).astype(int) - (second.verdict == second.truth)
@@ -98,10 +125,10 @@ def paired_difference(first: Units, second: Units) -> tuple[Estimate, float]:
     weights = _resamples(len(gains))
     value = gains.sum() / sizes.sum()
     error = ((weights @ gains) / (weights @ sizes)).std() * np.sqrt(len(gains) / (len(gains) - 1))
-    half = stdtrit(len(gains) - 1, 0.975) * error
+    half = stdtrit(len(gains) - 1, 0.975) * error * np.sqrt(factor)
     # People with the same gain are interchangeable, so count the swaps among each kind.
     magnitudes, counts = np.unique(np.abs(gains), return_counts=True)
     kept = np.random.default_rng(0).binomial(counts, 0.5, (SIGN_FLIPS, len(counts)))
-    as_large = np.abs((2 * kept - counts) @ magnitudes) >= abs(gains.sum())
+    as_large = np.abs((2 * kept - counts) @ magnitudes) * np.sqrt(factor) >= abs(gains.sum())
     estimate = Estimate(value, max(-1.0, value - half), min(1.0, value + half))
     return estimate, (1 + as_large.sum()) / (1 + SIGN_FLIPS)

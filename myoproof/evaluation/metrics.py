@@ -58,7 +58,7 @@ def weighted_metrics(units: Units, positive: int | None, weights: Floats) -> dic
     areas = [
         np.concatenate(
             [
-                auc(units.probabilities[:, at], units.truth == at, weights[i : i + step, person])
+                auc(units.scores[:, at], units.truth == at, weights[i : i + step, person])
                 for i in range(0, len(weights), step)
             ]
         )

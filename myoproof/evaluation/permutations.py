@@ -8,16 +8,32 @@ import numpy as np
 
 from myoproof.core import parallel
 from myoproof.core.recording import Floats
-from myoproof.core.settings import Level, Protocol
+from myoproof.core.settings import Level, Protocol, Study
 from myoproof.core.table import Integers
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import Problem, assemble, cross_validate, refits, shares_refits
 from myoproof.evaluation.metrics import score
 from myoproof.evaluation.predictions import Predictions, pool
-from myoproof.evaluation.splits import Folds, ignores_labels, make_folds
+from myoproof.evaluation.splits import Folds, Role, blind_folds, ignores_labels, make_folds
 
 BLOCK_CELLS = 2**22
 """Of labellings x classes x rows, in memory at once for each worker."""
+
+
+def null_scores(
+    problem: Problem, design: Design, study: Study, name: str, count: int
+) -> tuple[float | None, list[float]]:
+    """The scores of `count` shuffles under one of the study's protocols. Before them comes the
+    true labels' score, if the test has folds of its own."""
+    protocol, level, seed = (
+        study.split.protocols[name],
+        study.headline_level(name),
+        study.split.seed,
+    )
+    if count and (own := study.evaluate.permutation_folds.get(name)):
+        folds = blind_folds(replace(design, stratum=None), protocol, own, seed)
+        return scores_on_blind_folds(problem, design, folds, level, seed, count)
+    return None, shuffled_scores(problem, design, protocol, level, seed, count)
 
 
 def shuffled_scores(
@@ -37,6 +53,26 @@ def scores_within_people(
     """Balanced accuracy of people's own models on `count` shuffles within their sessions."""
     labellings = _shuffles(replace(design, session=folds.session), seed, count)
     return labelling_scores(problem, design, folds, level, labellings) if count else []
+
+
+def scores_elsewhere(
+    problem: Problem, design: Design, folds: Folds, level: Level, seed: int, count: int
+) -> list[float]:
+    """Balanced accuracy on `count` shuffles within each site or data set that the folds test."""
+    if not count:
+        return []
+    tested_in = (folds.roles == Role.TEST).T @ np.arange(1, len(folds.roles) + 1)
+    stratum = np.zeros(design.cell.max() + 1, int)
+    np.maximum.at(stratum, design.cell, tested_in)
+    labellings = _shuffles(replace(design, stratum=stratum[design.cell]), seed, count)
+    if len(folds.roles) > 1:
+        return labelling_scores(problem, design, folds, level, labellings)
+    # One model, which never saw the tested labels, needs no refit when those are shuffled.
+    predictions = cross_validate(problem, folds)
+    return [
+        score(pool(predictions, replace(design, y=y), level), "balanced_accuracy")
+        for y in labellings
+    ]
 
 
 def scores_on_blind_folds(

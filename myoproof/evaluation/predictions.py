@@ -42,6 +42,8 @@ class Predictions:
     repeat: Integers
     role: Integers
     probabilities: Floats
+    rebalanced: Floats | None = None
+    """The same, but that tested rows have those of the folds' `rebalanced` roles."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,15 @@ class Units:
     person: Integers
     truth: Integers
     probabilities: Floats
+    scores: Floats = None  # type: ignore[assignment]
+    """Probabilities that compare between folds, for ranks and calibration. By default the same."""
+
+    def __post_init__(self) -> None:
+        if self.scores is None:
+            object.__setattr__(self, "scores", self.probabilities)
+
+    def among(self, chosen: np.ndarray) -> "Units":
+        return Units(*(array[chosen] for array in vars(self).values()))
 
     @property
     def verdict(self) -> Integers:
@@ -69,7 +80,8 @@ def pool(
     """Average the probabilities of a recording's windows, then of a person's recordings."""
     chosen = np.logical_or.reduce([predictions.role == role for role in roles])
     row, repeat = predictions.row[chosen], predictions.repeat[chosen]
-    probabilities = predictions.probabilities[chosen].astype(float)
+    both = (predictions.probabilities, predictions.rebalanced)
+    probabilities = np.hstack([each[chosen] for each in both if each is not None], dtype=float)
     steps = {"window": [], "recording": [design.recording]}.get(
         level, [design.recording, design.person]
     )
@@ -81,7 +93,9 @@ def pool(
         sums = np.column_stack([np.bincount(group, column) for column in probabilities.T])
         row, repeat, probabilities = row[first], repeat[first], sums / np.bincount(group)[:, None]
     unit = steps[-1][row] if steps else row
-    return Units(unit, repeat, design.person[row], design.y[row], probabilities)
+    classes = predictions.probabilities.shape[1]
+    plain, scores = probabilities[:, :classes], probabilities[:, -classes:]
+    return Units(unit, repeat, design.person[row], design.y[row], plain, scores)
 
 
 def save_predictions(path: Path, cases: dict[Case, Predictions], checks: Checks) -> None:
@@ -89,6 +103,7 @@ def save_predictions(path: Path, cases: dict[Case, Predictions], checks: Checks)
         f"{at}/{name}": array
         for at, predictions in enumerate(cases.values())
         for name, array in vars(predictions).items()
+        if array is not None
     }
     write_arrays(path, {"cases": list(cases), "checks": checks}, arrays)
 
@@ -96,7 +111,13 @@ def save_predictions(path: Path, cases: dict[Case, Predictions], checks: Checks)
 def load_predictions(path: Path) -> tuple[dict[Case, Predictions], Checks]:
     facts, arrays = read_arrays(path)
     cases = {
-        Case(*case): Predictions(*(arrays[f"{at}/{field.name}"] for field in fields(Predictions)))
+        Case(*case): Predictions(
+            **{
+                f.name: arrays[key]
+                for f in fields(Predictions)
+                if (key := f"{at}/{f.name}") in arrays
+            }
+        )
         for at, case in enumerate(facts["cases"])
     }
     return cases, facts["checks"]

@@ -14,15 +14,18 @@ from myoproof.evaluation.splits import Splits, seen
 
 
 def rank_folds(table: Table, splits: Splits, settings: Relieff) -> dict[str, Floats]:
-    """Weights of shape (folds, columns), keyed "task/protocol"."""
-    counts = {key: len(folds.roles) for key, folds in splits.folds.items()}
+    """Weights of shape (folds, columns), keyed "task/protocol" or "task/protocol/rebalanced"."""
+    by_key = {
+        "/".join((*key, *kind)): (splits.design(*key), roles)
+        for key, folds in splits.folds.items()
+        for kind, roles in (((), folds.roles), (("rebalanced",), folds.rebalanced))
+        if roles is not None
+    }
+    counts = {key: len(roles) for key, (_, roles) in by_key.items()}
     training_sets = (
-        (table.values[ALL][splits.designs[task].rows[rows]], splits.designs[task].y[rows])
-        for (task, _), folds in splits.folds.items()
-        for rows in (
-            _at_most(settings.max_rows, seen(roles), splits.designs[task].y)
-            for roles in folds.roles
-        )
+        (table.values[ALL][design.rows[rows]], design.y[rows])
+        for design, every in by_key.values()
+        for rows in (_at_most(settings.max_rows, seen(roles), design.y) for roles in every)
     )
     weights = parallel.each(
         partial(_weights, settings.neighbors),
@@ -33,7 +36,7 @@ def rank_folds(table: Table, splits: Splits, settings: Relieff) -> dict[str, Flo
         at_once=max(parallel.local_workers(), batch_size(table.values[ALL].nbytes)),
     )
     by_fold = np.split(np.array(list(weights)), np.cumsum(list(counts.values()))[:-1])
-    return dict(zip(map("/".join, counts), by_fold, strict=True))
+    return dict(zip(counts, by_fold, strict=True))
 
 
 def _at_most(count: int | None, rows: Integers, y: Integers) -> Integers:

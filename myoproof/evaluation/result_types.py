@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-from myoproof.core.settings import Calibration, Level
+from myoproof.core.settings import Calibration, Level, Verdict
 
 Data = Literal["real", "simulated"]
 
@@ -53,6 +53,17 @@ class Headline(TypedDict):
     own_column: NotRequired[str]
     """What that holds out: a column of the manifest, or `repetition`."""
     calibration: NotRequired[list[Calibration]]
+    elsewhere: NotRequired[dict[str, "Elsewhere"]]
+    """By protocol."""
+
+
+class Elsewhere(TypedDict):
+    """What a protocol holds out beyond people."""
+
+    by: str
+    """`group` or `dataset`."""
+    name: str
+    """The column, or the data set."""
 
 
 class Census(TypedDict):
@@ -101,14 +112,99 @@ class Importance(TypedDict):
     """By group, and then by class."""
 
 
+class HeldFixed(TypedDict):
+    """The permutation test, with labels shuffled only among people who are alike in one fact."""
+
+    fact: str
+    strata: int
+    shuffled: float
+    """The shuffles' mean balanced accuracy: what the fact could account for."""
+    p_value: float
+    shuffles: int
+    apart: list[str]
+    """The classes that share no stratum with another, of which this test says nothing."""
+
+
+class Conclusion(TypedDict):
+    """What the headline is worth on new people. docs/conclusions.md gives the rules."""
+
+    value: Verdict
+    confounds: list[str]
+    """The facts that the result is not shown to survive."""
+    held_fixed: list[HeldFixed]
+    covariates_alone: float | None
+    """The balanced accuracy of a model of those facts, with no signal."""
+    people_needed: NotRequired[int]
+    if_truly: NotRequired[float]
+    """The balanced accuracy that `people_needed` assumes."""
+
+
+class Reliability(TypedDict):
+    """The calibrated probabilities of recordings that neither model nor calibration had seen."""
+
+    brier: float
+    brier_baseline: float
+    """Of always answering the prevalence."""
+    prevalence: list[float]
+    n: int
+    groups: int
+    bins: list[list[tuple[float, float, int]]]
+    """By class: the mean probability given, the share that had the class, and their number."""
+
+
+class Characteristic(TypedDict):
+    """A line of the table of participants."""
+
+    fact: str
+    measure: str
+    """A category's value, or what the figures of a number are."""
+    by_class: list[str]
+    auc: float | None
+    """How well it alone tells the class `marks` from the others; 0.5 is not at all."""
+    marks: str
+
+
+class Participants(TypedDict):
+    classes: list[str]
+    people: list[int]
+    lines: list[Characteristic]
+    notes: list[str]
+
+
+class ClassFigures(TypedDict):
+    """One class against the others."""
+
+    protocol: str
+    label: str
+    n: int
+    sensitivity: Rounded
+    specificity: Rounded
+
+
+class Subgroup(TypedDict):
+    protocol: str
+    fact: str
+    group: str
+    level: Level
+    people: int
+    n: int
+    accuracy: Rounded
+    right: list[tuple[int, int]]
+    """By class: how many were right, and of how many."""
+
+
 class Checks(TypedDict, total=False):
-    """What else needed a refit. Only a study's headline model has any."""
+    """What else needed a refit. But for `tuned`, only a study's headline model has any."""
 
     shuffled: dict[str, list[float]]
     """By protocol."""
     unshuffled: dict[str, float]
     """The true labels' score, for each protocol whose test has folds of its own."""
     importance: Importance
+    conclusion: Conclusion
+    reliability: Reliability
+    tuned: dict[str, dict[str, object]]
+    """By classifier: what `tune` chose for the saved model."""
 
 
 class Comparison(Rounded):
@@ -177,6 +273,7 @@ class Figures(TypedDict):
     headline: Headline
     results: list[Result]
     noise: NotRequired[list[Noise]]
+    conclusion: NotRequired[Conclusion]
 
 
 class Summary(Figures):
@@ -196,6 +293,11 @@ class Summary(Figures):
     by_person: NotRequired[list[Tally]]
     session_column: NotRequired[str]
     too_short: NotRequired[list[str]]
+    participants: NotRequired[Participants]
+    by_class: NotRequired[list[ClassFigures]]
+    subgroups: NotRequired[list[Subgroup]]
+    reliability: NotRequired[Reliability]
+    tuned: NotRequired[dict[str, dict[str, object]]]
     answers: NotRequired[Answers]
     printed: NotRequired[list[PrintedRow]]
 

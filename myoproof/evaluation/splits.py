@@ -1,68 +1,54 @@
 """Who trains and who is tested in each fold. This is the one place where leakage could start."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, fields
-from enum import IntEnum
-from pathlib import Path
+from dataclasses import replace
+from itertools import combinations_with_replacement
 
 import numpy as np
 
+from myoproof.core.covariates import is_absent, spelt_alike
 from myoproof.core.errors import InputError, unknown
-from myoproof.core.files import read_arrays, write_arrays
-from myoproof.core.settings import SUBJECT, Protocol, Split
+from myoproof.core.settings import DATASET, SUBJECT, Protocol, Split, Task
 from myoproof.core.store import Source
 from myoproof.core.table import Integers, Table
-from myoproof.evaluation.design import Design, task_design
+from myoproof.core.words import listed
+from myoproof.evaluation.design import ROW_ARRAYS, Design, task_design
+from myoproof.evaluation.folds import Folds as Folds
+from myoproof.evaluation.folds import Role as Role
+from myoproof.evaluation.folds import Splits as Splits
+from myoproof.evaluation.folds import load_splits as load_splits
+from myoproof.evaluation.folds import save_splits as save_splits
+from myoproof.evaluation.folds import seen as seen
 
-
-class Role(IntEnum):
-    UNUSED = 0
-    TRAINING = 1
-    VALIDATION = 2
-    TEST = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Folds:
-    roles: Integers
-    """(folds, rows of the design)."""
-    repeat: Integers
-    """For each fold, the repeat that it belongs to. No row is tested twice in one repeat."""
-    session: Integers | None = None
-    """For a person's own model: which of their sessions each row of the design is from."""
-
-
-@dataclass(frozen=True, eq=False)
-class Splits:
-    designs: dict[str, Design]
-    folds: dict[tuple[str, str], Folds]
-    """By task and protocol."""
-    recordings: list[str]
-    simulated: bool
-    people: list[str] = field(default_factory=list)
-    """Whose each recording is. `sessions` has its session, or nothing."""
-    sessions: list[str] = field(default_factory=list)
-    too_short: list[str] = field(default_factory=list)
-
-
-def seen(roles: Integers) -> Integers:
-    """The rows that fitting, scaling, selection and stopping may use."""
-    return np.flatnonzero((roles == Role.TRAINING) | (roles == Role.VALIDATION))
+LEAST_TILT = 0.01
+"""Of a class's share of the training people, between folds. Less does not bias an AUC."""
 
 
 def split_study(table: Table, settings: Split) -> Splits:
     new_people, sources = SUBJECT in settings.protocols, table.sources
+    at_home = _at_home(table, settings)
     designs = {
-        name: task_design(table, name, task, new_people) for name, task in settings.tasks.items()
+        name: task_design(table, name, task, new_people, at_home)
+        for name, task in settings.tasks.items()
     }
-    folds = {}
+    folds, joined = {}, {}
     for task, design in designs.items():
         for name, protocol in settings.protocols.items():
-            if protocol.by != "within":
-                _check(design, protocol, f"split.protocols.{name}")
-                folds[task, name] = make_folds(design, protocol, settings.seed)
-            elif own := _within_people(design, protocol, sources):
-                folds[task, name] = own
+            place, rng = f"split.protocols.{name}", np.random.default_rng(settings.seed)
+            if protocol.by == "within":
+                if own := _within_people(design, protocol, sources):
+                    folds[task, name] = own
+            elif protocol.by == "group":
+                folds[task, name] = _by_group(design, protocol, sources, place, rng)
+            elif protocol.by == "dataset":
+                both = _joined(table, design, task, settings.tasks[task], protocol, place)
+                is_other = np.arange(len(both.rows)) >= len(design.rows)
+                joined[task, name] = both
+                folds[task, name] = _held_out_in_turn(both, [is_other], protocol, rng)
+            else:
+                _check(design, protocol, place)
+                made = make_folds(design, protocol, settings.seed)
+                folds[task, name] = with_rebalanced(design, protocol, made, settings.seed)
     for name, protocol in settings.protocols.items():
         # A diagnosis has no own model, and may still share a study with a motion.
         untested = [task for task in designs if (task, name) not in folds]
@@ -80,6 +66,7 @@ def split_study(table: Table, settings: Split) -> Splits:
         [source.person for source in sources],
         [source.covariates.get(settings.session_column, "") for source in sources],
         table.too_short,
+        joined,
     )
 
 
@@ -89,6 +76,61 @@ def make_folds(design: Design, protocol: Protocol, seed: int) -> Folds:
     repeats = [make(design, protocol, rng) for _ in range(protocol.repeats)]
     repeat = np.repeat(np.arange(len(repeats)), [len(roles) for roles in repeats])
     return Folds(np.vstack(repeats).astype(np.int8), repeat)
+
+
+def with_rebalanced(design: Design, protocol: Protocol, folds: Folds, seed: int) -> Folds:
+    """The folds, with `rebalanced` roles if they need them.
+
+    To leave a person out is to train on fewer of their class, which lowers that class's score for
+    them alone. So people are tested class by class together, and a fold that tests fewer of a
+    class drops as many more from training (Austin et al., Science Advances, 2025).
+    """
+    if protocol.by != "people":
+        return folds
+    has_class = np.zeros((design.person.max() + 1, len(design.classes)), bool)
+    has_class[design.person[~design.duplicate], design.y[~design.duplicate]] = True
+    counts = np.array([has_class[np.unique(design.person[seen(r)])].sum(0) for r in folds.roles])
+    if np.ptp(counts / counts.sum(axis=1, keepdims=True), axis=0).max() < LEAST_TILT:
+        return folds
+    rng, people = np.random.default_rng([seed, 0, 3]), np.flatnonzero(has_class.any(axis=1))
+    kind = np.unique(has_class[people], axis=0, return_inverse=True)[1].ravel()
+    kinds = [rng.permutation(people[kind == at]) for at in range(kind.max() + 1)]
+    count, roles = min(len(folds.roles), max(map(len, kinds))), []
+    for fold in range(count):
+        tested = np.concatenate([alike[fold::count] for alike in kinds])
+        roles.append(_people_roles(design, tested, protocol.validation, rng))
+        for alike in kinds:
+            if len(alike[fold::count]) < len(alike[::count]):
+                dropped = rng.choice(np.setdiff1d(alike, tested))
+                roles[-1][design.person == dropped] = Role.UNUSED
+    return replace(folds, rebalanced=np.array(roles, np.int8))
+
+
+def inner_roles(person: Integers, recording: Integers, roles: Integers, count: int) -> Integers:
+    """Up to `count` folds of the rows that `roles` lets a model see, for choosing its settings.
+
+    They hold out people or, in a person's own model, recordings. They ignore the labels, so one
+    set serves every shuffle. Validation rows keep their role unless they are held out.
+    """
+    is_seen = np.isin(roles, (Role.TRAINING, Role.VALIDATION))
+    owner = person if np.ptp(person[is_seen]) else recording
+    owners = np.random.default_rng(0).permutation(np.unique(owner[is_seen]))
+    kept = np.where(is_seen, roles, Role.UNUSED)
+    groups = (owners[at::count] for at in range(min(count, len(owners))))
+    return np.array([np.where(is_seen & np.isin(owner, g), Role.TEST, kept) for g in groups])
+
+
+def nested_roles(design: Design, protocol: Protocol, count: int, seed: int) -> Integers:
+    """(count, count, rows), over stratified groups of people. [a, a] tests group a. [a, b] tests
+    groups a and b, so what it says of b can calibrate [a, a] without a."""
+    rng = np.random.default_rng([seed, 0, 4])
+    people = _people_by_class(design, ~design.duplicate, rng)
+    roles = np.empty((count, count, len(design.y)), np.int8)
+    for first, second in combinations_with_replacement(range(count), 2):
+        tested = np.union1d(people[first::count], people[second::count])
+        roles[first, second] = _people_roles(design, tested, protocol.validation, rng)
+        roles[second, first] = roles[first, second]
+    return roles
 
 
 def ignores_labels(design: Design, protocol: Protocol) -> bool:
@@ -141,6 +183,74 @@ def _people_roles(
     # The noisy copies of a tested person are neither learnt from nor tested.
     roles[held_out & ~design.duplicate & (design.recording == design.origin)] = Role.TEST
     return roles
+
+
+def _by_group(
+    design: Design, protocol: Protocol, sources: list[Source], place: str, rng: np.random.Generator
+) -> Folds:
+    """Each value of the column in turn, tested by a model of the people who do not have it."""
+    column, used = str(protocol.column), np.unique(design.recording)
+    facts = [sources[at].fact(column) for at in used]
+    if absent := [
+        sources[at].name for at, fact in zip(used, facts, strict=True) if is_absent(fact)
+    ]:
+        raise InputError(f"{place}: {listed(absent)} has no {column}. Fill it in, in the manifest.")
+    group = np.array(spelt_alike(facts))[np.searchsorted(used, design.recording)]
+    names = np.unique(group).tolist()
+    if len(names) < 2:
+        raise InputError(f"{place}: every recording has the {column} {names[0]!r}. Remove it.")
+    folds = _held_out_in_turn(design, [group == name for name in names], protocol, rng)
+    for name, roles in zip(names, folds.roles, strict=True):
+        if len(left := np.unique(design.y[seen(roles)])) < 2:
+            what = f"only {design.classes[left[0]]!r}" if len(left) else "nobody"
+            raise InputError(
+                f"{place}: without the people of the {column} {name!r}, {what} is left to learn "
+                "from, so no model can be tested across that column."
+            )
+    return folds
+
+
+def _held_out_in_turn(
+    design: Design, groups: list[np.ndarray], protocol: Protocol, rng: np.random.Generator
+) -> Folds:
+    """One fold for each mask of rows. A tested person's other rows neither train nor are tested."""
+    folds = []
+    for held_out in groups:
+        roles = _people_roles(design, design.person[held_out], protocol.validation, rng)
+        roles[(roles == Role.TEST) & ~held_out] = Role.UNUSED
+        folds.append(roles)
+    return Folds(np.array(folds, np.int8), np.zeros(len(folds), int))
+
+
+def _at_home(table: Table, settings: Split) -> np.ndarray:
+    """For each recording, whether it is outside every data set that a protocol keeps for a test."""
+    datasets = [source.covariates.get(DATASET, "") for source in table.sources]
+    kept = {name: each.dataset for name, each in settings.protocols.items() if each.dataset}
+    for name, dataset in kept.items():
+        if not any(datasets):
+            raise InputError(
+                f"split.protocols.{name}: the recordings have no `{DATASET}` column. Give the "
+                "study a data set that `join` makes of two, or add that column to the manifest."
+            )
+        if dataset not in datasets:
+            known = sorted(set(datasets))
+            raise InputError(f"split.protocols.{name}: {unknown('data set', dataset, known)}")
+    return ~np.isin(datasets, list(kept.values()))
+
+
+def _joined(
+    table: Table, home: Design, name: str, task: Task, protocol: Protocol, place: str
+) -> Design:
+    is_other = np.array([s.covariates.get(DATASET) == protocol.dataset for s in table.sources])
+    other = task_design(table, name, task, new_people=False, among=is_other)
+    if other.classes != home.classes:
+        raise InputError(
+            f"{place}: {protocol.dataset} has the classes {listed(other.classes, None)}, and the "
+            f"rest {listed(home.classes, None)}. Match them with `labels` under `join`, or choose "
+            f"those that both have with the `select` of the task {name}."
+        )
+    arrays = (np.append(getattr(home, each), getattr(other, each)) for each in ROW_ARRAYS)
+    return Design(home.classes, home.positive, *arrays)
 
 
 def _within_people(design: Design, protocol: Protocol, sources: list[Source]) -> Folds | None:
@@ -253,43 +363,3 @@ def _check(design: Design, protocol: Protocol, place: str) -> None:
         raise InputError(f"{place}.train is {protocol.train:g}, but there are {total} samples.")
     if protocol.by == "kfold" and protocol.folds > total:
         raise InputError(f"{place}.folds is {protocol.folds}, but there are {total} samples.")
-
-
-_DESIGN_ARRAYS = [
-    each.name for each in fields(Design) if each.name not in ("classes", "positive", "session")
-]
-_LISTS = ("people", "sessions", "too_short")
-
-
-def save_splits(path: Path, splits: Splits) -> None:
-    arrays: dict[str, np.ndarray] = {}
-    for task, design in splits.designs.items():
-        arrays |= {f"{task}/{name}": getattr(design, name) for name in _DESIGN_ARRAYS}
-    for (task, protocol), folds in splits.folds.items():
-        held = {name: array for name, array in vars(folds).items() if array is not None}
-        arrays |= {f"{task}/{protocol}/{name}": array for name, array in held.items()}
-    facts = {
-        "tasks": {task: [d.classes, d.positive] for task, d in splits.designs.items()},
-        "folds": list(splits.folds),
-        "recordings": splits.recordings,
-        "simulated": splits.simulated,
-    }
-    write_arrays(path, facts | {name: getattr(splits, name) for name in _LISTS}, arrays)
-
-
-def load_splits(path: Path) -> Splits:
-    facts, arrays = read_arrays(path)
-    designs = {
-        task: Design(classes, positive, *(arrays[f"{task}/{name}"] for name in _DESIGN_ARRAYS))
-        for task, (classes, positive) in facts["tasks"].items()
-    }
-    folds = {
-        (task, name): Folds(
-            arrays[f"{task}/{name}/roles"],
-            arrays[f"{task}/{name}/repeat"],
-            arrays.get(f"{task}/{name}/session"),
-        )
-        for task, name in facts["folds"]
-    }
-    lists = {name: facts.get(name, []) for name in _LISTS}
-    return Splits(designs, folds, facts["recordings"], facts["simulated"], **lists)

@@ -7,12 +7,14 @@ from itertools import combinations, compress
 import numpy as np
 
 from myoproof.core.params import Model
-from myoproof.core.settings import SUBJECT, Level, Study
-from myoproof.core.table import ALL
+from myoproof.core.settings import Level, Study
+from myoproof.core.table import ALL, Table
 from myoproof.evaluation import intervals, metrics
+from myoproof.evaluation.breakdown import by_class, subgroups
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.headline import headline_of
 from myoproof.evaluation.intervals import Estimate, permutation_p
+from myoproof.evaluation.participants import facts_of, participants
 from myoproof.evaluation.predictions import Case, Predictions, Units, pool
 from myoproof.evaluation.result_types import (
     Census,
@@ -24,7 +26,6 @@ from myoproof.evaluation.result_types import (
     PermutationTest,
     Result,
     RocCurve,
-    Rounded,
     Summary,
     Tally,
     data_mark,
@@ -47,17 +48,17 @@ def summarise(
     splits: Splits,
     cases: dict[Case, Predictions],
     checks: Checks,
+    table: Table | None = None,
 ) -> Summary:
+    """`table` brings the covariates, for the participants and the subgroups."""
     chosen = study.evaluate
     design, classifier = splits.designs[chosen.task], models[chosen.model].name
 
     def tested(classifier: str, protocol: str, task: str = chosen.task) -> Units:
         predictions = cases[Case(task, ALL, study.features.title, classifier, protocol)]
-        level = study.headline_level(protocol)
-        present = level in splits.designs[task].levels
-        level = level if present else "recording"
-        units = pool(predictions, splits.designs[task], level)
-        return _resampled(units, splits.designs[task], level, study, protocol)
+        rows = splits.design(task, protocol)
+        level = rows.level_for(study, protocol)
+        return _resampled(pool(predictions, rows, level), rows, level, study, protocol)
 
     figures = [row for case, found in cases.items() for row in _figures(case, found, splits, study)]
     permutations = {}
@@ -83,7 +84,11 @@ def summarise(
         if (case := Case(chosen.task, ALL, study.features.title, classifier, each)) in cases
     }
     recordings = by_recording[lead]
-    return {
+    leading = Case(chosen.task, ALL, study.features.title, classifier, lead)
+    if reliability := checks.get("reliability"):
+        brier = {name: Estimate(reliability[name]) for name in ("brier", "brier_baseline")}
+        figures += _rows(leading, "recording", brier, reliability["n"])
+    summary: Summary = {
         "study": name,
         "data": data,
         "headline": headline_of(study, classifier),
@@ -95,7 +100,7 @@ def summarise(
         "noise": [
             each
             for case, found in cases.items()
-            if chosen.paper and case.protocol != SUBJECT
+            if chosen.paper and not study.split.protocols[case.protocol].holds_out_people
             for each in _noise(case, found, splits.designs[case.task], study)
         ],
         "confusions": [
@@ -114,7 +119,11 @@ def summarise(
         "permutations": permutations,
         "importance": checks["importance"],
         "comparisons": [
-            _comparison(task, first, second, *(tested(c, lead, task) for c in (first, second)))
+            _comparison(
+                (task, first, second),
+                *(tested(each, lead, task) for each in (first, second)),
+                factor=_factor(splits, study, task, lead),
+            )
             for task in splits.designs
             for first, second in combinations(names, 2)
         ],
@@ -134,7 +143,30 @@ def summarise(
         ],
         "session_column": study.split.session_column,
         "too_short": splits.too_short,
+        "by_class": [],
+        "subgroups": [],
+        "tuned": checks.get("tuned", {}),
     }
+    if reliability:
+        summary["reliability"] = reliability
+    if "conclusion" in checks:
+        summary["conclusion"] = checks["conclusion"]
+    facts = facts_of(table, design, study) if table else []
+    if table:
+        summary["participants"] = participants(design, facts)
+    for protocol in [lead, *study.split.elsewhere]:
+        factor = _factor(splits, study, chosen.task, protocol)
+        summary["by_class"] += by_class(protocol, tested(classifier, protocol), design, factor)
+        column = study.split.protocols[protocol].column
+        summary["subgroups"] += subgroups(
+            protocol,
+            cases[leading._replace(protocol=protocol)],
+            design,
+            study.headline_level(protocol),
+            [fact for fact in facts if protocol == lead or fact.name == column],
+            factor,
+        )
+    return summary
 
 
 def _tallies(protocol: str, recordings: Units, splits: Splits) -> list[Tally]:
@@ -156,8 +188,15 @@ def _resampled(units: Units, design: Design, level: Level, study: Study, protoco
     return intervals.for_own_models(units, design, level) if _is_own(study, protocol) else units
 
 
-def _levels(case: Case, design: Design) -> list[Level]:
-    return [level for level in design.levels if level != "subject" or case.protocol == SUBJECT]
+def _factor(splits: Splits, study: Study, task: str, protocol: str) -> float:
+    """Different people's own models share no training data, and so need no correction."""
+    folds = len(splits.folds[task, protocol].roles)
+    return 1 if _is_own(study, protocol) else intervals.refit_factor(folds)
+
+
+def _levels(case: Case, design: Design, study: Study) -> list[Level]:
+    whole_people = study.split.protocols[case.protocol].holds_out_people
+    return [level for level in design.levels if level != "subject" or whole_people]
 
 
 def _parts(case: Case, study: Study) -> list[str]:
@@ -169,10 +208,18 @@ def _parts(case: Case, study: Study) -> list[str]:
 def _figures(
     case: Case, predictions: Predictions, splits: Splits, study: Study
 ) -> Iterator[Figure]:
-    design = splits.designs[case.task]
-    independent = case.protocol == SUBJECT or _is_own(study, case.protocol)
-    estimate = intervals.estimates if independent else intervals.point_estimates
-    for level in _levels(case, design):
+    design, protocol = splits.design(case.task, case.protocol), study.split.protocols[case.protocol]
+
+    def estimate(units: Units, positive: int | None) -> dict[str, Estimate]:
+        if not (protocol.holds_out_people or protocol.by == "within"):
+            return intervals.point_estimates(units, positive)
+        factor = _factor(splits, study, case.task, case.protocol)
+        found = intervals.estimates(units, positive, factor)
+        if protocol.by == "group":  # Models of different sites give scores that do not compare.
+            found.pop("auc", None)
+        return found
+
+    for level in _levels(case, design, study):
         for part in _parts(case, study):
             units = pool(predictions, design, level, PARTS[part])
             units = _resampled(units, design, level, study, case.protocol)
@@ -203,14 +250,9 @@ def _noise(case: Case, predictions: Predictions, design: Design, study: Study) -
 
 def _rows(case: Case, level: Level, found: dict[str, Estimate], n: int) -> list[Figure]:
     return [
-        Figure(**case.names(), level=level, metric=metric, **_rounded(estimate), n=n)
+        Figure(**case.names(), level=level, metric=metric, **estimate.rounded(), n=n)
         for metric, estimate in found.items()
     ]
-
-
-def _rounded(estimate: Estimate) -> Rounded:
-    low, high = (None if end is None else round(float(end), 4) for end in estimate[1:])
-    return Rounded(value=round(float(estimate.value), 4), ci_low=low, ci_high=high)
 
 
 def permutation_test(observed: float, shuffled: list[float]) -> dict[str, Estimate]:
@@ -237,8 +279,8 @@ def _census(design: Design) -> Census:
 def _confusions(
     case: Case, predictions: Predictions, splits: Splits, study: Study
 ) -> Iterator[ConfusionMatrix]:
-    design = splits.designs[case.task]
-    for level in _levels(case, design):
+    design = splits.design(case.task, case.protocol)
+    for level in _levels(case, design, study):
         for part in _parts(case, study) if level == design.levels[0] else ["test"]:
             counts = metrics.confusion(pool(predictions, design, level, PARTS[part]))
             yield ConfusionMatrix(**case.names(), level=level, part=part, counts=counts.tolist())
@@ -256,7 +298,7 @@ def _roc(classifier: str, units: Units, design: Design) -> Iterator[RocCurve]:
     """One curve for two classes; with more, one for each class against the rest."""
     binary = [1 if design.positive is None else design.positive]
     for at in binary if len(design.classes) == 2 else range(len(design.classes)):
-        scores, is_positive = units.probabilities[:, at], units.truth == at
+        scores, is_positive = units.scores[:, at], units.truth == at
         false, true = metrics.roc_curve(scores, is_positive)
         yield {
             "classifier": classifier,
@@ -267,15 +309,14 @@ def _roc(classifier: str, units: Units, design: Design) -> Iterator[RocCurve]:
         }
 
 
-def _comparison(
-    task: str, first: str, second: str, of_first: Units, of_second: Units
-) -> Comparison:
-    difference, p_value = intervals.paired_difference(of_first, of_second)
+def _comparison(names: tuple[str, str, str], *both: Units, factor: float) -> Comparison:
+    (task, first, second), (of_first, of_second) = names, both
+    difference, p_value = intervals.paired_difference(of_first, of_second, factor)
     return Comparison(
         task=task,
         first=first,
         second=second,
-        **_rounded(difference),
+        **difference.rounded(),
         p_value=round(p_value, 4),
         n=of_first.distinct,
     )

@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
+import numpy as np
+
 from myoproof.core import parallel
 from myoproof.core.errors import InputError, unknown
 from myoproof.core.params import Classifier, Model
@@ -14,15 +16,12 @@ from myoproof.core.table import ALL, Integers, Table
 from myoproof.evaluation.checks import importance
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import Problem, assemble, in_blocks, predict_folds
-from myoproof.evaluation.permutations import (
-    scores_on_blind_folds,
-    scores_within_people,
-    shuffled_scores,
-)
+from myoproof.evaluation.participants import chosen_covariates
+from myoproof.evaluation.permutations import null_scores, scores_elsewhere, scores_within_people
 from myoproof.evaluation.predictions import Case, Predictions
 from myoproof.evaluation.ranking import top_columns
 from myoproof.evaluation.result_types import Checks
-from myoproof.evaluation.splits import Splits, blind_folds
+from myoproof.evaluation.splits import Folds, Role, Splits
 
 TOP_RANKED = "relieff_top"
 
@@ -39,7 +38,12 @@ class View(NamedTuple):
 def whole_problem(table: Table, design: Design, classifier: Classifier, channels: str) -> Problem:
     height = len(table.layout["channels"]) if channels == ALL else 1
     values = table.values[channels][design.rows]
-    return Problem(classifier, values, design.y, len(design.classes), height)
+    covariates = None
+    if names := classifier.adjust:
+        columns = [each.matrix() for each in chosen_covariates(table, names, "adjust")]
+        covariates = np.hstack(columns)[design.recording]
+    who = design.person, design.origin
+    return Problem(classifier, values, design.y, len(design.classes), height, *who, covariates)
 
 
 def out_of_fold(
@@ -56,19 +60,40 @@ def out_of_fold(
 
     jobs = {
         case: [
-            (problem, roles, every_role(case))
-            for problem, roles in _folds_of(case, view, table, splits, weights, study)
+            (problem, roles, every_role(case) and not rebalanced, rebalanced)
+            for rebalanced in (False, True)
+            for problem, roles in _folds_of(case, view, table, splits, weights, study, rebalanced)
         ]
         for case, view in cases.items()
     }
     every = [*chain(*jobs.values())]
-    results = iter(list(parallel.each(predict_folds, every, "Training", len(every))))
-    return {
-        case: assemble(
-            splits.folds[case.task, case.protocol], islice(results, len(own)), every_role(case)
-        )
-        for case, own in jobs.items()
-    }
+    results = iter(list(parallel.each(_predicted, every, "Training", len(every))))
+    found = {}
+    for case, own in jobs.items():
+        folds, again = splits.folds[case.task, case.protocol], sum(job[-1] for job in own)
+        plain = assemble(folds, islice(results, len(own) - again), every_role(case))
+        found[case] = _with_rebalanced(plain, folds, list(islice(results, again)))
+    return found
+
+
+def _predicted(job: tuple[Problem, Integers, bool, bool]) -> Floats:
+    """NaN where a rebalanced fold, which trains on fewer rows, has too few for the classifier."""
+    problem, roles, every_role, rebalanced = job
+    try:
+        return predict_folds((problem, roles, every_role))
+    except InputError:
+        if not rebalanced:
+            raise
+        return np.full((np.sum(roles == Role.TEST), problem.classes), np.nan)
+
+
+def _with_rebalanced(plain: Predictions, folds: Folds, by_fold: list[Floats]) -> Predictions:
+    if folds.rebalanced is None or np.isnan(again := np.vstack(by_fold)).any():
+        return plain
+    by_row = np.zeros((folds.roles.shape[1], again.shape[1]), np.float32)
+    by_row[np.nonzero(folds.rebalanced == Role.TEST)[1]] = again
+    is_tested = (plain.role == Role.TEST)[:, None]
+    return replace(plain, rebalanced=np.where(is_tested, by_row[plain.row], plain.probabilities))
 
 
 def _views(table: Table, study: Study, model: Model) -> Iterator[View]:
@@ -85,18 +110,27 @@ def _views(table: Table, study: Study, model: Model) -> Iterator[View]:
 
 
 def _folds_of(
-    case: Case, view: View, table: Table, splits: Splits, weights: dict[str, Floats], study: Study
+    case: Case,
+    view: View,
+    table: Table,
+    splits: Splits,
+    weights: dict[str, Floats],
+    study: Study,
+    rebalanced: bool,
 ) -> Iterator[tuple[Problem, Integers]]:
-    problem = whole_problem(table, splits.designs[case.task], view.classifier, view.channels)
+    folds = splits.folds[case.task, case.protocol]
+    if (roles := folds.rebalanced if rebalanced else folds.roles) is None:
+        return
+    design = splits.design(case.task, case.protocol)
+    problem = whole_problem(table, design, view.classifier, view.channels)
     if view.features not in (study.features.title, TOP_RANKED):
         columns = [column.feature == view.features for column in table.columns[view.channels]]
         problem = replace(problem, values=problem.values[:, columns])
-    roles = splits.folds[case.task, case.protocol].roles
     if not (study.relieff and view.features == TOP_RANKED):
         yield from ((problem, block) for block in in_blocks(problem, roles))
         return
-    tops = top_columns(weights[f"{case.task}/{case.protocol}"], study.relieff.keep)
-    for top, own in zip(tops, roles, strict=True):
+    key = f"{case.task}/{case.protocol}" + "/rebalanced" * rebalanced
+    for top, own in zip(top_columns(weights[key], study.relieff.keep), roles, strict=True):
         yield replace(problem, values=problem.values[:, top], channels=1), own[None]
 
 
@@ -109,15 +143,18 @@ def headline_checks(table: Table, splits: Splits, study: Study, model: Model) ->
     shuffled, unshuffled = {}, {}
     for name in study.headline_protocols:
         protocol, level = study.split.protocols[name], study.headline_level(name)
-        if protocol.by == "within":
-            if own := splits.folds.get((headline.task, name)):
-                shuffled[name] = scores_within_people(problem, design, own, level, seed, count)
-        elif count and name in headline.permutation_folds:
-            folds = blind_folds(design, protocol, headline.permutation_folds[name], seed)
-            found = scores_on_blind_folds(problem, design, folds, level, seed, count)
-            unshuffled[name], shuffled[name] = found
-        else:
-            shuffled[name] = shuffled_scores(problem, design, protocol, level, seed, count)
+        folds = splits.folds.get((headline.task, name))
+        if folds and protocol.by == "within":
+            shuffled[name] = scores_within_people(problem, design, folds, level, seed, count)
+        elif folds and name in study.split.elsewhere:
+            both = splits.design(headline.task, name)
+            whole = whole_problem(table, both, model, ALL)
+            level = both.level_for(study, name)
+            shuffled[name] = scores_elsewhere(whole, both, folds, level, seed, count)
+        elif folds:
+            observed, shuffled[name] = null_scores(problem, design, study, name, count)
+            if observed is not None:
+                unshuffled[name] = observed
     leading = splits.folds[headline.task, study.split.lead_protocol]
     carried = importance(problem, leading, table.columns[ALL])
     return Checks(shuffled=shuffled, unshuffled=unshuffled, importance=carried)

@@ -4,28 +4,41 @@ The file is a zip of JSON and plain arrays, so loading it runs no code from it.
 """
 
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from myoproof.core.errors import InputError
+from myoproof.core.errors import InputError, unknown
 from myoproof.core.files import read_arrays, write_arrays
 from myoproof.core.params import Model, validate
 from myoproof.core.recording import Floats, Recording
-from myoproof.core.settings import Block, Preprocess, Study
+from myoproof.core.settings import Block, Preprocess, Study, Verdict
 from myoproof.core.table import ALL
+from myoproof.models.adjustment import Adjustment, Coding
 from myoproof.models.frozen import Frozen
+from myoproof.models.likeness import Likeness, fingerprint
 from myoproof.signals.layout import Layout
 
 FORMAT = "myoproof-model"
-VERSION = 3
+VERSION = 4
 MAX_BYTES = 2_000_000_000
 MAX_RATE_HZ = 1e6
+FLOOR = 1e-4
+"""Added to a probability, so that its logarithm is finite."""
 FAR_SHARE = 0.1
 """A signal is unfamiliar if this share of its features lies half a range beyond the training's."""
+
+
+class ScoreElsewhere(Block):
+    """The method at a site, or on a data set, that it had not seen."""
+
+    by: str
+    name: str
+    balanced_accuracy: float
+    p_value: float | None
 
 
 class Card(Block):
@@ -45,6 +58,16 @@ class Card(Block):
     simulated: bool
     layouts: list[str] = []
     """The layout of the data set that it was trained on, by which more such files are read."""
+    biases: list[float] = []
+    """By class. With `temperature`, they calibrate the probabilities at `prevalence`."""
+    prevalence: list[float] = []
+    conclusion: Verdict | None = None
+    confounds: list[str] = []
+    sites: list[str] = []
+    elsewhere: list[ScoreElsewhere] = []
+    tuned: dict[str, Any] = {}
+    codings: list[Coding] = []
+    """Of the covariates that it adjusts for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +81,39 @@ class TrainedModel:
     reference: Floats | None = None
     calibration_rows: Floats | None = None
     """These two are one person's. `calibrated` sets them, and they are never saved."""
+    likeness: Likeness | None = None
+    fingerprints: np.ndarray | None = None
+    """Of the training recordings."""
+    adjustment: Adjustment | None = None
+
+    def adjusted_for(self, covariates: Mapping[str, str]) -> Self:
+        """The model for a recording with these values of the covariates in `adjust`."""
+        if self.adjustment is None:
+            return self
+        columns = np.hstack([each.columns(covariates[each.name]) for each in self.card.codings])
+        centre = self.centre + self.adjustment.explained(columns)
+        return replace(self, centre=centre, adjustment=None)
+
+    def at_prevalence(self, shares: Mapping[str, float]) -> Self:
+        """The model for a place where the named classes have these shares, by Bayes' rule. The
+        other classes divide the rest as they did in training."""
+        card = self.card
+        if not card.prevalence:
+            raise InputError("This model states no prevalence to start from. Train it again.")
+        for name in shares:
+            if name not in card.classes:
+                raise InputError(unknown("class", name, card.classes))
+        new, before = (
+            np.array([shares.get(n, np.nan) for n in card.classes]),
+            np.array(card.prevalence),
+        )
+        if (is_open := np.isnan(new)).any():
+            new[is_open] = (1 - sum(shares.values())) * before[is_open] / before[is_open].sum()
+        if not ((new > 0).all() and abs(new.sum() - 1) < 0.011):
+            raise InputError("Every class needs a prevalence above 0, and they must add up to 1.")
+        biases = card.biases + np.log(new / before)
+        changes = {"biases": biases.tolist(), "prevalence": new.tolist()}
+        return replace(self, card=card.model_copy(update=changes))
 
     def calibrated(
         self, references: Sequence[Recording] = (), recordings: Sequence[Recording] = ()
@@ -113,11 +169,22 @@ class TrainedModel:
 
     def window_probabilities(self, rows: Floats) -> Floats:
         """The classifier's own, as (rows, classes)."""
+        if self.adjustment:
+            raise InputError(f"The model needs the {', '.join(self.card.model.adjust or ())}.")
         return self.classifier.probabilities((rows - self.centre) / self.spread)
 
     def probabilities(self, rows: Floats) -> Floats:
         """One probability a class for the recording that `rows` come from."""
-        return tempered(self.window_probabilities(rows).mean(axis=0), self.card.temperature)
+        own = self.window_probabilities(rows).mean(axis=0)
+        return tempered(own, self.card.temperature, np.array(self.card.biases or [0.0]))
+
+    def verdict(self, rows: Floats) -> str:
+        """The classifier's own class, whose accuracy was tested. A rare class need not also be
+        the likeliest at the prevalence."""
+        return self.card.classes[self.window_probabilities(rows).mean(axis=0).argmax()]
+
+    def was_trained_on(self, rows: Floats) -> bool:
+        return self.fingerprints is not None and fingerprint(rows) in self.fingerprints
 
     def unfamiliar_columns(self, rows: Floats) -> list[str]:
         """The columns that lie far outside the training data, if there are enough to matter."""
@@ -129,9 +196,9 @@ class TrainedModel:
         return np.array(self.card.columns)[far].tolist() if far.mean() >= FAR_SHARE else []
 
 
-def tempered(probabilities: Floats, temperature: float) -> Floats:
-    """Sharpen (below 1) or soften (above 1) probabilities, without changing their order."""
-    raised = (probabilities + 1e-4) ** (1 / temperature)
+def tempered(probabilities: Floats, temperature: float, biases: Floats | float = 0) -> Floats:
+    """Sharpen (below 1) or soften (above 1) probabilities, and add `biases` to their logarithms."""
+    raised = (probabilities + FLOOR) ** (1 / temperature) * np.exp(biases)
     return raised / raised.sum(axis=-1, keepdims=True)
 
 
@@ -144,6 +211,10 @@ def save_model(path: Path, model: TrainedModel) -> None:
     }
     arrays = {f"classifier/{name}": array for name, array in model.classifier.arrays.items()}
     scaling = {"centre": model.centre, "spread": model.spread, "extremes": model.extremes}
+    for prefix, part in (("likeness", model.likeness), ("adjustment", model.adjustment)):
+        arrays |= {f"{prefix}/{name}": array for name, array in vars(part).items()} if part else {}
+    if model.fingerprints is not None:
+        arrays["fingerprints"] = model.fingerprints
     write_arrays(path, facts, scaling | arrays)
 
 
@@ -177,11 +248,21 @@ def _loaded(path: Path) -> TrainedModel:
             f"{path} has model format {version}, and this release reads up to {VERSION}. "
             "Upgrade myoproof."
         )
-    scaling = [arrays.pop(name) for name in ("centre", "spread", "extremes")]
-    weights = {name.removeprefix("classifier/"): array for name, array in arrays.items()}
-    classifier = Frozen(facts["classifier"]["kind"], facts["classifier"]["facts"], weights)
-    card = validate(Card, facts["card"], path)
-    return TrainedModel(_from_version_1(card) if version == 1 else card, classifier, *scaling)
+
+    def under(prefix: str) -> dict[str, np.ndarray]:
+        return {n.removeprefix(prefix): a for n, a in arrays.items() if n.startswith(prefix)}
+
+    stored, card = facts["classifier"], validate(Card, facts["card"], path)
+    return TrainedModel(
+        _from_version_1(card) if version == 1 else card,
+        Frozen(stored["kind"], stored["facts"], under("classifier/")),
+        arrays["centre"],
+        arrays["spread"],
+        arrays["extremes"],
+        likeness=Likeness(**under("likeness/")) if under("likeness/") else None,
+        fingerprints=arrays.get("fingerprints"),
+        adjustment=Adjustment(**under("adjustment/")) if card.model.adjust else None,
+    )
 
 
 def _tried(model: TrainedModel) -> TrainedModel:
@@ -189,13 +270,18 @@ def _tried(model: TrainedModel) -> TrainedModel:
     card, columns = model.card, len(model.card.columns)
     model.classifier.check(columns, len(card.classes))
     scaling = model.centre, model.spread, model.extremes
+    usual = model.adjusted_for({coding.name: "" for coding in card.codings})
     if (
         [array.shape for array in scaling] != [(columns,), (columns,), (2, columns)]
         or not all(array.dtype.kind == "f" and np.isfinite(array).all() for array in scaling)
         or not 0 < len(card.channels) == len(card.units)
         or not 0 < card.rate_hz <= MAX_RATE_HZ
         or not {"accuracy", "balanced_accuracy", "baseline"} <= card.scores.keys()
-        or not abs(model.probabilities(model.centre[None]).sum() - 1) < 1e-6
+        or not abs(usual.probabilities(model.centre[None]).sum() - 1) < 1e-6
+        or not len(card.biases) == len(card.prevalence) in (0, len(card.classes))
+        or not all(share > 0 for share in card.prevalence)
+        or (model.likeness and not model.likeness.remoteness(model.extremes) >= 0)
+        or (model.fingerprints is not None and model.fingerprints.dtype.kind != "i")
     ):
         raise ValueError("the parts do not fit")
     return model

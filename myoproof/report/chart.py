@@ -11,9 +11,15 @@ from myoproof.report.figures import canvas as look
 from myoproof.report.figures.album import drawing
 from myoproof.report.figures.canvas import BLUE, FULL_IN, INK, MUTED, ORANGE, PUBLISHED
 from myoproof.report.outcome import Bar, Outcome
-from myoproof.report.sentences import chance, headline
+from myoproof.report.sentences import headline, tag
 
-COLOURS = {"published": PUBLISHED, "paper": ORANGE, "subject": BLUE, "own": look.GREEN}
+COLOURS = {
+    "published": PUBLISHED,
+    "paper": ORANGE,
+    "subject": BLUE,
+    "own": look.GREEN,
+    "elsewhere": look.PURPLE,
+}
 BASELINE: dict[str, Any] = {
     "marker": "o",
     "markersize": 6,
@@ -29,7 +35,11 @@ def draw_headline(found: list[Outcome], path: Path) -> None:
     title = "Accuracy as published, by the paper's protocol, and on new people"
     if not any(outcome.paper for outcome in found):
         kinds = {bar.kind for outcome in found for bar in outcome.bars}
-        ways = {"subject": "on new people", "own": "of each person's own model"}
+        ways = {
+            "subject": "on new people",
+            "own": "of each person's own model",
+            "elsewhere": "elsewhere",
+        }
         title = "Accuracy " + ", and ".join(text for kind, text in ways.items() if kind in kinds)
     simulated = all(outcome.simulated for outcome in found)
     with drawing(path, title, (FULL_IN, 1.25 + ROW_IN * rows), simulated) as canvas:
@@ -39,7 +49,7 @@ def draw_headline(found: list[Outcome], path: Path) -> None:
             place += HEADING_ROWS
             _heading(axes, place - 1, canvas.label(outcome.title, 50), outcome)
             for bar in outcome.bars:
-                _bar(axes, place, bar)
+                _bar(canvas, axes, place, bar)
                 place += 1
         axes.set(ylim=(place - 0.2, -0.2), yticks=[])
         look.share_axis(axes, "accuracy")
@@ -63,15 +73,15 @@ def _margin_text(axes: Axes, x: float, place: float, text: str, **style: Any) ->
 def _heading(axes: Axes, place: float, title: str, outcome: Outcome) -> None:
     left = -(LEFT_IN - 0.08) / (FULL_IN - LEFT_IN - RIGHT_IN)
     box = {"facecolor": "white", "linewidth": 0, "pad": 1.5}
-    said = f": {chance(outcome)}"
+    said = f": {tag(outcome)}"
     if answers := worded(outcome):
         said = f". {answers[-1].question} {answers[-1].text}"
     _margin_text(axes, left, place, title + said, weight="bold", bbox=box)
 
 
-def _bar(axes: Axes, place: float, bar: Bar) -> None:
+def _bar(canvas: look.Canvas, axes: Axes, place: float, bar: Bar) -> None:
     axes.barh(place, bar.value, 0.72, color=COLOURS[bar.kind], hatch="///" * bar.simulated)
-    label = bar.label + " (simulated)" * bar.simulated
+    label = canvas.label(bar.label, 28) + " (simulated)" * bar.simulated
     _margin_text(axes, -0.015, place, label, ha="right", color=MUTED, size=8.5)
     _margin_text(axes, 1.11, place, bar.text, ha="right")
     if bar.interval and bar.baseline is not None:

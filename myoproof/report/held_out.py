@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from myoproof.core.settings import SUBJECT, Calibration
 from myoproof.evaluation.headline import lead_protocol
-from myoproof.evaluation.result_types import Figures
+from myoproof.evaluation.result_types import Elsewhere, Figures
 from myoproof.report.figures.words import protocol_title
 
 OWN_TITLE = "Own model"
@@ -14,7 +14,15 @@ _SUPPLIED = {
 }
 
 
+def elsewhere_title(held_out: Elsewhere) -> str:
+    return (
+        f"New {held_out['name']}" if held_out["by"] == "group" else f"Data set {held_out['name']}"
+    )
+
+
 def title_of(summary: Figures, protocol: str) -> str:
+    if elsewhere := summary["headline"].get("elsewhere", {}).get(protocol):
+        return elsewhere_title(elsewhere)
     is_own = protocol == summary["headline"].get("own_protocol")
     return OWN_TITLE if is_own else protocol_title(protocol)
 

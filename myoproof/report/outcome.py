@@ -1,12 +1,12 @@
 """Each study's headline figures, from the committed metrics and the params alone."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
 from myoproof.core.errors import InputError
 from myoproof.core.params import Params
-from myoproof.core.settings import OWN, SUBJECT, Evaluate
+from myoproof.core.settings import OWN, SUBJECT, Evaluate, Verdict
 from myoproof.evaluation.claims import Claim, Paper, headline_claim, is_testable, paper_of
 from myoproof.evaluation.headline import (
     SIGNIFICANT,
@@ -15,14 +15,15 @@ from myoproof.evaluation.headline import (
     headline_value,
     shuffle_scores,
 )
-from myoproof.evaluation.result_types import Answers, Figures, Result, data_mark
+from myoproof.evaluation.result_types import Answers, Elsewhere, Figures, Result, Rounded, data_mark
 from myoproof.report.figures.words import as_published, p_text, percent
-from myoproof.report.held_out import OWN_TITLE
+from myoproof.report.held_out import OWN_TITLE, elsewhere_title
+from myoproof.report.verdicts import place_of
 
 
 class Bar(NamedTuple):
     kind: str
-    """`published`, `paper`, `subject` or `own`."""
+    """`published`, `paper`, `subject`, `own` or `elsewhere`."""
     label: str
     value: float
     simulated: bool = False
@@ -60,6 +61,26 @@ class OwnModel(NamedTuple):
     test: ShuffleTest | None
 
 
+class Transfer(NamedTuple):
+    """The method at a site, or on a data set, that it had not seen."""
+
+    held_out: Elsewhere
+    accuracy: Result
+    balanced: float
+    baseline: float
+    test: ShuffleTest | None
+
+    @property
+    def place(self) -> str:
+        return place_of(**self.held_out)
+
+    @property
+    def beats_chance(self) -> bool | None:
+        if self.test is None or 1 / (self.test.shuffles + 1) > SIGNIFICANT:
+            return None
+        return self.test.p_value <= SIGNIFICANT
+
+
 @dataclass(frozen=True)
 class Outcome:
     study: str
@@ -85,6 +106,10 @@ class Outcome:
     """The paper's protocol on test samples of simulated groups that do not differ."""
     own: OwnModel | None = None
     calibrated: bool = False
+    conclusion: Verdict | None = None
+    confounds: str = ""
+    """The names of the facts that the result is not shown to survive."""
+    transfers: tuple[Transfer, ...] = ()
 
     @property
     def tests_new_people(self) -> bool:
@@ -117,6 +142,10 @@ class Outcome:
             tested.append((SUBJECT, "New people", self.new, self.baseline))
         if self.own:
             tested.append((OWN, OWN_TITLE, self.own.accuracy, self.own.baseline))
+        for each in self.transfers:
+            tested.append(
+                ("elsewhere", elsewhere_title(each.held_out), each.accuracy, each.baseline)
+            )
         mark = ", calibrated" * self.calibrated
         return bars + [
             Bar(kind, label + mark, row["value"], self.simulated, interval_of(row), baseline)
@@ -124,16 +153,22 @@ class Outcome:
         ]
 
 
-def interval_of(row: Result) -> tuple[float, float]:
+def interval_of(row: Rounded) -> tuple[float, float]:
     """The ends of a figure on new people or of own models, each of which has an interval."""
     assert row["ci_low"] is not None and row["ci_high"] is not None
     return row["ci_low"], row["ci_high"]
 
 
 def outcomes(
-    rows: Iterable[Mapping[str, Any]], params: Params, answers: Mapping[str, Answers] | None = None
+    rows: Iterable[Mapping[str, Any]],
+    params: Params,
+    answers: Mapping[str, Answers] | None = None,
+    metrics: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> list[Outcome]:
-    """Paper by paper, and then the studies that follow none. `rows` may hold text, as read."""
+    """Paper by paper, and then the studies that follow none. `rows` may hold text, as read.
+
+    `metrics` holds each study's metrics/<study>.json, for its conclusion.
+    """
     by_study: dict[str, list[Result]] = {name: [] for name in params.studies}
     for row in rows:
         by_study.get(row["study"], []).append(_with_numbers(row))
@@ -147,6 +182,7 @@ def outcomes(
         for paper in sorted(followers, key=lambda paper: paper is None)
         for name in followers[paper]
     ]
+    found = [_concluded(each, (metrics or {}).get(each.study, {})) for each in found]
     nulls = {
         each.paper.title: each.by_paper_tested
         for each in found
@@ -156,6 +192,14 @@ def outcomes(
         replace(each, on_null=nulls.get(each.paper.title)) if each.paper and each.claim else each
         for each in found
     ]
+
+
+def _concluded(outcome: Outcome, metrics: Mapping[str, Any]) -> Outcome:
+    """A paper's case may be another than the study's headline, which alone has a conclusion."""
+    if not outcome.tests_new_people or (outcome.p_value is None and "p" in metrics):
+        return outcome
+    conclusion, confounds = metrics.get("conclusion"), metrics.get("confounds", "")
+    return replace(outcome, conclusion=conclusion, confounds=confounds)
 
 
 def _with_numbers(row: Mapping[str, Any]) -> Result:
@@ -209,7 +253,19 @@ def _outcome(
         answers=answers,
         own=_own_model(summary, study.evaluate, case),
         calibrated=bool(study.calibration),
+        transfers=tuple(_transfers(summary, study.evaluate, case)),
     )
+
+
+def _transfers(summary: Figures, settings: Evaluate, case: dict[str, str]) -> Iterator[Transfer]:
+    for protocol, held_out in summary["headline"].get("elsewhere", {}).items():
+        accuracy, balanced, baseline = (
+            headline_row(summary, protocol, metric, **case)
+            for metric in ("accuracy", "balanced_accuracy", "baseline")
+        )
+        if accuracy and balanced and baseline:
+            test = _shuffle_test(summary, settings, protocol, case)
+            yield Transfer(held_out, accuracy, balanced["value"], baseline["value"], test)
 
 
 def _own_model(summary: Figures, settings: Evaluate, case: dict[str, str]) -> OwnModel | None:

@@ -13,7 +13,7 @@ from myoproof.evaluation.result_types import Answers
 from myoproof.report.answers import QUESTIONS, worded
 from myoproof.report.figures.words import UNITS, as_published, percent
 from myoproof.report.outcome import Outcome, outcomes
-from myoproof.report.sentences import interval, right_of
+from myoproof.report.sentences import chance, interval, right_of
 
 START, END = "<!-- headline -->", "<!-- /headline -->"
 
@@ -22,14 +22,20 @@ def headline_markdown(
     results_rows: Iterable[Mapping[str, Any]],
     params: Params,
     answers: Mapping[str, Answers] | None = None,
+    metrics: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> str:
     """`answers` are by study, as in metrics/<study>.json. Without them a paper gets its figures."""
-    found = outcomes(results_rows, params, answers)
+    found = outcomes(results_rows, params, answers, metrics)
     of_papers = [_paper_row(outcome) for outcome in found if outcome.answers]
     # A paper's null cohort stands in that paper's row.
     others = (each for each in found if not (each.answers or (each.paper and each.null)))
     ours = [_own_row(each) for each in others if each.tests_new_people]
-    on_new_people = ["Right, on new people", "Accuracy (95% interval)", "Balanced accuracy"]
+    on_new_people = [
+        "Right, on new people",
+        "Accuracy (95% interval)",
+        "Balanced accuracy",
+        "Conclusion",
+    ]
     tables = [
         (["Paper", "It reports", *QUESTIONS], of_papers),
         (["Our own method", "Task", *on_new_people], ours),
@@ -60,11 +66,20 @@ def _own_row(outcome: Outcome) -> list[str]:
         right,
         f"{accuracy} ({interval(new)}){mark}",
         balanced,
+        "**Holds**" if outcome.conclusion == "holds" else _capital(chance(outcome)),
     ]
 
 
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def stored_metrics(root: Path, params: Params) -> dict[str, Any]:
+    return {name: read_json(root / paths.METRICS / f"{name}.json") for name in params.studies}
+
+
 def stored_answers(root: Path, params: Params) -> dict[str, Answers]:
-    stored = {name: read_json(root / paths.METRICS / f"{name}.json") for name in params.studies}
+    stored = stored_metrics(root, params)
     return {name: metrics for name, metrics in stored.items() if "obtained" in metrics}
 
 
@@ -77,7 +92,8 @@ def refreshed(root: Path) -> str:
         raise InputError(f"{readme} has no place for the table. Add {START} and {END} to it.")
     params = load_params(root / "params.yaml")
     with (root / paths.METRICS / "results.csv").open(encoding="utf-8", newline="") as stream:
-        table = headline_markdown(csv.DictReader(stream), params, stored_answers(root, params))
+        stored = stored_answers(root, params), stored_metrics(root, params)
+        table = headline_markdown(csv.DictReader(stream), params, *stored)
     return f"{before}{START}\n\n{table}\n\n{END}{after}"
 
 

@@ -1,11 +1,10 @@
 """Why a study's figures differ from each other, and what to bear in mind about them."""
 
-import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from myoproof.core.confound import bears_on, confound_sentence
-from myoproof.core.settings import SUBJECT
+from myoproof.core.confound import bears_on
+from myoproof.core.settings import SUBJECT, Study
 from myoproof.core.words import counted
 from myoproof.core.words import listed as first_few
 from myoproof.evaluation.answers import reaches
@@ -13,11 +12,21 @@ from myoproof.evaluation.claims import TOLERANCE, paper_of
 from myoproof.evaluation.headline import SIGNIFICANT, headline_row, lead_protocol
 from myoproof.evaluation.result_types import PlacedReading, PlacedReadings, ScoredReading, Summary
 from myoproof.report.classifier_order import order_sentences
-from myoproof.report.figures.words import KINDS, UNITS, as_published, listed, percent
+from myoproof.report.figures.words import (
+    KINDS,
+    UNITS,
+    as_in_params,
+    as_published,
+    listed,
+    p_text,
+    percent,
+)
 from myoproof.report.held_out import calibration_sentence
 from myoproof.report.outcome import Outcome
 from myoproof.report.printed_tables import printed_sentences
 from myoproof.report.results import Results
+from myoproof.report.sentences import elsewhere
+from myoproof.report.verdicts import imbalance
 
 CLEARLY_ABOVE_CHANCE = 0.1
 MOST_CONFOUNDS = 3
@@ -35,11 +44,16 @@ SIMULATED = Reason(
 
 
 def reasons(results: Results, outcome: Outcome) -> list[Reason]:
-    """For the opening of the page, where a confound gets one sentence."""
+    """For the opening of the page, which leaves the audit's confounds to the study's section."""
     study = results.studies[outcome.study]
     brief = cautions(results, outcome.study, brief=True)
     paper, tried = paper_of(results.params, outcome.study), results.readings.get(outcome.study)
     found = {
+        "Elsewhere": elsewhere(outcome),
+        "Held fixed": _held_fixed(study.summary, results.params.studies[outcome.study]),
+        "Uneven classes": [imbalance(study.summary["participants"])],
+        "People needed": _people_needed(study.summary),
+        "Positive class": _no_positive(study.summary) if not outcome.paper else (),
         "What it rests on": _rests_on(tried),
         "Leakage": _leak(results, outcome),
         "Its features": printed_sentences(study.summary, paper),
@@ -62,11 +76,9 @@ def cautions(results: Results, name: str, brief: bool = False) -> list[Reason]:
     """The study's own note, and the confounds in its data, but for those of unused channels."""
     study = results.params.studies[name]
     confounds = [
-        confound_sentence(facts)
-        if brief and (facts := finding.get("confound"))
-        else finding["message"]
+        finding["message"]
         for finding in results.audits[study.dataset]["findings"]
-        if finding["kind"] == "confound"
+        if finding["kind"] == "confound" and not brief
         if bears_on(finding["channel"], study.preprocess.channels)
     ]
     shown = confounds[:MOST_CONFOUNDS]
@@ -83,6 +95,56 @@ def cautions(results: Results, name: str, brief: bool = False) -> list[Reason]:
     if summary["data"] == "simulated":
         notes.insert(0, SIMULATED)
     return notes + [Reason("Confound", message) for message in shown]
+
+
+def _held_fixed(summary: Summary, study: Study) -> Iterator[str]:
+    conclusion, chance = summary["conclusion"], 1 / len(summary["participants"]["classes"])
+    tests = sorted(conclusion["held_fixed"], key=lambda test: (-test["p_value"], -test["shuffled"]))
+    if failed := [test for test in tests if test["fact"] in conclusion["confounds"]]:
+        yield (
+            f"Among people alike in {failed[0]['fact']}, shuffled labels score "
+            f"{percent(failed[0]['shuffled'])}, and the result is not shown to beat that "
+            f"({p_text(failed[0]['p_value'])})."
+        )
+        if others := [test["fact"] for test in failed[1:]]:
+            yield f"Nor is it with {first_few(others)}."
+    elif tests:
+        names = first_few([test["fact"] for test in tests])
+        in_turn = ", each in turn" * (len(tests) > 1)
+        yield f"It still beats chance among people alike in {names}{in_turn}."
+        most = max(tests, key=lambda test: test["shuffled"])
+        if most["shuffled"] > chance + CLEARLY_ABOVE_CHANCE:
+            yield (
+                f"Still, {most['fact']} could account for a balanced accuracy of "
+                f"{percent(most['shuffled'])}, where chance is {chance:.0%}."
+            )
+        if apart := next((test for test in tests if test["apart"]), None):
+            names = listed(apart["apart"])
+            yield f"Nothing is shown for {names}, which {apart['fact']} sets wholly apart."
+    elif conclusion["value"] == "holds":
+        yield "No covariate or fact of acquisition varies, so there was nothing to hold fixed."
+    if tests and (alone := conclusion["covariates_alone"]) is not None:
+        yield f"The covariates alone, with no signal, give a balanced accuracy of {percent(alone)}."
+    if exempt := study.evaluate.not_confounds:
+        yield f"As params.yaml asks, {listed(exempt)} was not held fixed."
+
+
+def _people_needed(summary: Summary) -> Iterator[str]:
+    if "people_needed" in (conclusion := summary["conclusion"]):
+        people = summary["tasks"][summary["headline"]["task"]]["people"]
+        if conclusion["value"] == "too_few_people":
+            yield f"With {people:,} people, even a perfect classifier could not be told from luck."
+        yield (
+            f"If the true balanced accuracy were {conclusion['if_truly']:.0%}, about "
+            f"{conclusion['people_needed']:,} people would show it four times in five."
+        )
+
+
+def _no_positive(summary: Summary) -> Iterator[str]:
+    task = summary["headline"]["task"]
+    census = summary["tasks"][task]
+    if len(census["classes"]) == 2 and census["positive"] is None:
+        yield f"Is it {' or '.join(census['classes'])}? Set the task's positive in params.yaml."
 
 
 def _leak(results: Results, outcome: Outcome) -> Iterator[str]:
@@ -165,7 +227,7 @@ def _too_few_shuffles(results: Results, outcome: Outcome) -> Iterator[str]:
 
 def setting(path: str, value: Any) -> str:
     """As it would read in params.yaml."""
-    return f"{path} = " + json.dumps(value, ensure_ascii=False).replace('"', "")
+    return f"{path} = {as_in_params(value)}"
 
 
 def _first_accuracy(reading: ScoredReading) -> float:

@@ -11,6 +11,7 @@ from myoproof.core.files import read_json
 from myoproof.core.params import Params
 from myoproof.core.sheets import write_csv
 from myoproof.evaluation.claims import Claim, claim_rows, claims
+from myoproof.evaluation.headline import study_metrics
 from myoproof.evaluation.readings_grid import placed
 from myoproof.evaluation.result_types import (
     Answers,
@@ -59,6 +60,10 @@ class Results:
     @property
     def rows(self) -> list[Result]:
         return [row for study in self.studies.values() for row in study.summary["results"]]
+
+    @property
+    def metrics(self) -> dict[str, dict[str, str | float]]:
+        return {name: study_metrics(study.summary) for name, study in self.studies.items()}
 
     @property
     def answers(self) -> dict[str, Answers]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from myoproof.core import paths
-from myoproof.report import study_tables
+from myoproof.report import journal_tables, study_tables
 from myoproof.report.audit_section import MOST_NAMES as MOST_NAMES
 from myoproof.report.audit_section import MOST_OF_A_KIND as MOST_OF_A_KIND
 from myoproof.report.audit_section import MOST_WARNINGS as MOST_WARNINGS
@@ -14,6 +14,7 @@ from myoproof.report.audit_section import audit_section as audit_section
 from myoproof.report.classifier_order import order_sheets
 from myoproof.report.figures.album import Picture, read_album
 from myoproof.report.held_out import calibration_note
+from myoproof.report.methods_paragraph import methods_paragraph
 from myoproof.report.outcome import Outcome
 from myoproof.report.paper_tables import paper_sheets
 from myoproof.report.printed_tables import printed_sheets
@@ -39,10 +40,19 @@ class StudySection:
     of_readings: list[Sheet] = field(default_factory=list)
     basis: list[Reason] = field(default_factory=list)
     """How the reading was chosen, and what tests it."""
+    for_journal: list[Sheet] = field(default_factory=list)
+    methods: str = ""
 
     @property
     def sheets(self) -> list[Sheet]:
-        every = [self.summary, *self.of_paper, *self.of_readings, self.readings, *self.further]
+        every = [
+            self.summary,
+            *self.for_journal,
+            *self.of_paper,
+            *self.of_readings,
+            self.readings,
+            *self.further,
+        ]
         return [sheet for sheet in every if sheet.lines]
 
 
@@ -53,6 +63,7 @@ def study_section(results: Results, outcome: Outcome) -> StudySection:
     pictures, paper = read_album(files.figures), outcome.paper
     shuffles = results.params.studies[name].evaluate.permutations
     further = [
+        *journal_tables.subgroup_sheets(summary),
         *study_tables.tally_sheets(summary),
         study_tables.features_sheet(summary, pictures),
         study_tables.variants_sheet(summary),
@@ -66,6 +77,11 @@ def study_section(results: Results, outcome: Outcome) -> StudySection:
         *order_sheets(study, paper.order if paper else None),
     ]
     overview = study_tables.summary_sheet(summary, results.params.studies[name].split.tasks)
+    for_journal = [
+        journal_tables.participants_sheet(summary),
+        journal_tables.held_fixed_sheet(summary),
+        journal_tables.classes_sheet(summary),
+    ]
     note = calibration_note(summary)
 
     def declared(sheet: Sheet) -> Sheet:
@@ -85,6 +101,8 @@ def study_section(results: Results, outcome: Outcome) -> StudySection:
         further=[declared(sheet) for sheet in further if sheet.lines],
         of_readings=list(readings_sheets(name, results.readings.get(name), shuffles)),
         basis=list(_basis(results, name)),
+        for_journal=[declared(sheet) for sheet in for_journal if sheet.lines],
+        methods=methods_paragraph(results.params, summary),
     )
 
 

@@ -1,12 +1,17 @@
 """The report's sentences. Every figure in them comes from the results."""
 
-from myoproof.core.words import counted
-from myoproof.evaluation.result_types import ClaimRow, Result
+from collections.abc import Iterator
+
+from myoproof.core.words import counted, listed
+from myoproof.evaluation.result_types import ClaimRow, Result, Rounded
 from myoproof.report.figures.words import UNITS, as_published, percent, term
 from myoproof.report.outcome import Outcome, interval_of
+from myoproof.report.verdicts import WORDS, in_words
 
 # A share to four places gives the exact count only up to here.
 COUNTABLE = 10_000
+HOLDS = "To hold is to be better than chance, also with each recorded fact held fixed."
+_BY_P = {True: WORDS["holds"], False: WORDS["not_shown"], None: WORDS["untested"]}
 
 
 def right_of(row: Result) -> str:
@@ -14,17 +19,24 @@ def right_of(row: Result) -> str:
     return f"{'about ' * (row['n'] >= COUNTABLE)}{right} of {row['n']:,}"
 
 
-def interval(row: Result) -> str:
+def interval(row: Rounded) -> str:
     low, high = interval_of(row)
     return f"{100 * low:.1f} to {100 * high:.1f}"
 
 
 def chance(outcome: Outcome) -> str:
-    return {
-        True: "better than chance",
-        False: "no better than chance",
-        None: "not tested against chance",
-    }[outcome.beats_chance]
+    """The conclusion, to follow "is"."""
+    if outcome.conclusion:
+        return in_words(outcome.conclusion, outcome.confounds)
+    return _BY_P[outcome.beats_chance]
+
+
+def tag(outcome: Outcome) -> str:
+    return outcome.conclusion.replace("_", " ") if outcome.conclusion else chance(outcome)
+
+
+def is_shown(outcome: Outcome) -> bool:
+    return outcome.conclusion == "holds" if outcome.conclusion else bool(outcome.beats_chance)
 
 
 def judgement(outcome: Outcome) -> str:
@@ -46,7 +58,8 @@ def opening(claim_rows: list[ClaimRow], found: list[Outcome]) -> tuple[str, str]
         subject = "The result" if len(found) == 1 else f"The result of {first.study}"
         whose = "on new people" if first.tests_new_people else "of each person's own model"
         whose += ", after calibration," * first.calibrated
-        return f"{subject} {whose} is {chance(first)}", f"{none}." * bool(claim_rows)
+        lead = HOLDS * (first.conclusion == "holds") + f" {none}." * bool(claim_rows)
+        return f"{subject} {whose} {_heading(first)}", lead.strip()
     obtained = sum(each["obtained"] != "none" for each in tested)
     measures = sum(each["protocol"] == "measures" for each in tested)
     holds = sum(each["new_people"] == "holds" for each in tested)
@@ -55,9 +68,26 @@ def opening(claim_rows: list[ClaimRow], found: list[Outcome]) -> tuple[str, str]
         f"Of {counted(len(tested), 'testable paper')}, {obtained} can be reproduced, {measures} "
         f"beat{'s' * (measures == 1)} shuffled labels, and {holds} hold{'s' * (holds == 1)} for "
         "new people",
-        "To hold is to beat chance, with nothing else found that could explain it."
-        + f" {counted(rest, 'more paper')} cannot be tested." * bool(rest),
+        HOLDS + f" {counted(rest, 'more paper')} cannot be tested." * bool(rest),
     )
+
+
+def _heading(outcome: Outcome) -> str:
+    failed = [each.place for each in outcome.transfers if each.beats_chance is False]
+    if outcome.conclusion == "holds":
+        return f"holds, but is not shown to hold {listed(failed)}" if failed else "holds"
+    if outcome.conclusion == "confounded":
+        return f"is confounded: it beats chance, but {outcome.confounds} could explain that"
+    return f"is {chance(outcome)}"
+
+
+def elsewhere(outcome: Outcome) -> Iterator[str]:
+    for each in outcome.transfers:
+        figures = each.test.text if each.test else percent(each.balanced)
+        yield (
+            f"Tested {each.place}, it gets {_figure(each.accuracy)}. That is "
+            f"{_BY_P[each.beats_chance]}: balanced accuracy is {figures}."
+        )
 
 
 def headline(outcome: Outcome) -> str:

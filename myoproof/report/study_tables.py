@@ -32,10 +32,13 @@ class _Values(TypedDict):
     rows: list[list[Any]]
 
 
-def _sheet(
+def study_sheet(
     summary: Summary, name: str, title: str, columns: list[str], lines: list[Line], *notes: str
 ) -> Sheet:
-    simulated, grouped = summary["data"] == "simulated", columns[0] in ("task", "class")
+    simulated, grouped = (
+        summary["data"] == "simulated",
+        columns[0] in ("task", "class", "fact", "tested on"),
+    )
     name = f"{summary['study']}_{name}"
     return Sheet(name, title, columns, lines, simulated, [*filter(None, notes)], grouped)
 
@@ -45,6 +48,7 @@ def summary_sheet(summary: Summary, tasks: dict[str, Task]) -> Sheet:
     headline, lines = summary["headline"], []
     lead, own = lead_protocol(summary), headline.get("own_protocol")
     beside = {"paper's protocol": headline["paper_protocol"], "own model": own}
+    beside |= {title_of(summary, name): name for name in headline.get("elsewhere", {})}
     others = {title: name for title, name in beside.items() if name and name != lead}
     for task, census in summary["tasks"].items():
         for level in census["levels"]:
@@ -61,7 +65,7 @@ def summary_sheet(summary: Summary, tasks: dict[str, Task]) -> Sheet:
     notes = (_described(name, tasks[name], census) for name, census in summary["tasks"].items())
     title = f"On {held_out(summary)}, with {term(headline['classifier'])}"
     columns += others
-    return _sheet(summary, "summary", title, columns, lines, "In percent.", *notes)
+    return study_sheet(summary, "summary", title, columns, lines, "In percent.", *notes)
 
 
 def _described(name: str, task: Task, census: Census) -> str:
@@ -105,7 +109,7 @@ def variants_sheet(summary: Summary) -> Sheet:
     columns = ["task", "classifier", "features", "right", "accuracy", "95% interval", "balanced"]
     title = f"Every classifier and set of features, on {held_out(summary)}"
     note = "In percent, but for AUC. The best of many rows is optimistic."
-    return _sheet(summary, "classifiers", title, [*columns, "AUC"], lines, note)
+    return study_sheet(summary, "classifiers", title, [*columns, "AUC"], lines, note)
 
 
 def comparisons_sheet(summary: Summary) -> Sheet:
@@ -124,7 +128,9 @@ def comparisons_sheet(summary: Summary) -> Sheet:
         f"Accuracy of the first minus that of the second, in points, both on {held_out(summary)}. "
         "The p-values are not corrected for the number of pairs."
     )
-    return _sheet(summary, "comparisons", "Classifiers compared in pairs", columns, lines, note)
+    return study_sheet(
+        summary, "comparisons", "Classifiers compared in pairs", columns, lines, note
+    )
 
 
 def tally_sheets(summary: Summary) -> Iterator[Sheet]:
@@ -143,7 +149,7 @@ def tally_sheets(summary: Summary) -> Iterator[Sheet]:
         heading = column if column == "person" else summary["session_column"]
         note = f"Recordings of the task {summary['headline']['task']}, and accuracy in percent."
         title = f"Accuracy by {heading}"
-        yield _sheet(summary, f"by_{column}", title, [heading, *columns], lines, note)
+        yield study_sheet(summary, f"by_{column}", title, [heading, *columns], lines, note)
 
 
 def stability_sheet(study: StudyResults) -> Sheet:
@@ -157,7 +163,7 @@ def stability_sheet(study: StudyResults) -> Sheet:
     columns = ["task", "columns kept", "in every fold", "stability", "heaviest"]
     note = "Kuncheva's index: 1 if all folds keep the same columns, 0 if they agree as by chance."
     title = "How stable Relief-F's choice is"
-    return _sheet(study.summary, "relieff", title, columns, lines, note)
+    return study_sheet(study.summary, "relieff", title, columns, lines, note)
 
 
 def misclassified_sheet(summary: Summary, findings: list["StoredFinding"]) -> Sheet:
@@ -174,7 +180,7 @@ def misclassified_sheet(summary: Summary, findings: list["StoredFinding"]) -> Sh
     more = f"The first {len(lines)} are listed." * (len(wrong) > len(lines))
     columns = ["recording", "label", "predicted", "audit"]
     task = f"The task is {summary['headline']['task']}."
-    return _sheet(summary, "misclassified", title, columns, lines, task, more)
+    return study_sheet(summary, "misclassified", title, columns, lines, task, more)
 
 
 def readings_sheet(study: StudyResults) -> Sheet:
@@ -203,7 +209,9 @@ def readings_sheet(study: StudyResults) -> Sheet:
     ]
     features = term(study.summary["headline"]["features"])
     note, title = f"Accuracy in percent. Features: {features}.", "One change at a time"
-    return _sheet(study.summary, "readings", title, ["change", *protocols], lines, note, *ours[:1])
+    return study_sheet(
+        study.summary, "readings", title, ["change", *protocols], lines, note, *ours[:1]
+    )
 
 
 def features_sheet(summary: Summary, pictures: list[Picture]) -> Sheet:
@@ -216,4 +224,4 @@ def features_sheet(summary: Summary, pictures: list[Picture]) -> Sheet:
     ]
     columns = ["class", "recording", *data["columns"]]
     title = "Features of the first recordings of each class"
-    return _sheet(summary, "features", title, columns, lines)
+    return study_sheet(summary, "features", title, columns, lines)

@@ -30,7 +30,9 @@ HUM_SHARE = 0.05
 GESTURE_S, GESTURE_CHANNELS = 6, 4
 
 
-def cohort_params(cohort: Cohort, preset: str | None) -> tuple[Any, list[str]]:
+def cohort_params(
+    cohort: Cohort, preset: str | None, positive: str | None = None
+) -> tuple[Any, list[str]]:
     """The params, and a sentence for each choice that was made."""
     notes = _describe(cohort)
     if preset is None:
@@ -51,7 +53,7 @@ def cohort_params(cohort: Cohort, preset: str | None) -> tuple[Any, list[str]]:
     notes += said
     if not study["evaluate"].get("paper_protocol"):  # A paper's method stays as it is described.
         notes += [*_fit_notch(preprocess, cohort), *_fit_references(preprocess, cohort)]
-    notes += fit_questions(study, cohort)
+    notes += fit_questions(study, cohort, positive)
     validate(Params, params, f"the {preset} preset")
     return params, notes
 

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from ruamel.yaml.comments import CommentedMap
 
-from myoproof.core.errors import InputError
+from myoproof.core.covariates import spelt_alike
+from myoproof.core.errors import InputError, unknown
 from myoproof.core.params import validate
-from myoproof.core.settings import OWN, SESSION, SUBJECT, Protocol, Split, Task
+from myoproof.core.settings import OWN, SESSION, SITE, SUBJECT, Protocol, Split, Task
 from myoproof.core.store import Source
 from myoproof.core.table import Table
-from myoproof.core.words import of_people
+from myoproof.core.words import listed, of_people
 from myoproof.datasets import classes
 from myoproof.evaluation.splits import Role, split_study
 from myoproof.workspace.survey import Cohort
@@ -27,14 +28,9 @@ def label_is_personal(cohort: Cohort) -> bool:
     return len(labelled) == len({subject for subject, _ in labelled})
 
 
-def fit_questions(study: Any, cohort: Cohort) -> list[str]:
+def fit_questions(study: Any, cohort: Cohort, positive: str | None = None) -> list[str]:
     """Set the study's task, level and protocols, and say what was chosen."""
-    labels = {entry.label for entry in cohort.entries}
-    others = [label for label in labels if label.casefold() not in REFERENCE_LABELS]
-    if len(labels) == 2 and cohort.thresholds:
-        others = sorted(labels & {classes.class_of(np.inf, cohort.thresholds)})
-    if len(labels) == 2 and len(others) == 1:
-        study["split"]["tasks"]["label"]["positive"] = others[0]
+    notes = _set_positive(study["split"]["tasks"]["label"], cohort, positive)
     study["evaluate"]["level"] = "subject" if label_is_personal(cohort) else "recording"
     protocols, fixed = study["split"]["protocols"], study["evaluate"]["permutation_folds"]
     people = len({entry.subject for entry in cohort.entries})
@@ -42,7 +38,7 @@ def fit_questions(study: Any, cohort: Cohort) -> list[str]:
     if people > by_people.leave_one_out_up_to:
         # Groups of people are drawn by label, so only fixed ones let the shuffles share their work.
         fixed.setdefault(SUBJECT, by_people.folds)
-    notes = [] if study["evaluate"].get("paper_protocol") else _add_own(study, cohort)
+    notes += [] if study["evaluate"].get("paper_protocol") else _add_own(study, cohort)
     if people < classes.MIN_PEOPLE:
         if OWN not in protocols:
             raise InputError(
@@ -52,7 +48,55 @@ def fit_questions(study: Any, cohort: Cohort) -> list[str]:
         del protocols[SUBJECT]
         fixed.pop(SUBJECT, None)
         notes.append(f"Nothing is said of anyone else: that takes {classes.MIN_PEOPLE} people.")
-    return notes
+        return notes
+    return notes + _add_site(study, cohort)
+
+
+def _set_positive(task: Any, cohort: Cohort, positive: str | None) -> list[str]:
+    labels = sorted({entry.label for entry in cohort.entries})
+    if positive is not None:
+        if len(labels) != 2:
+            raise InputError(f"--positive needs two classes, not {listed(labels)}. Leave it out.")
+        named = [label for label in labels if label.casefold() == positive.strip().casefold()]
+        if not named:
+            raise InputError(f"--positive: {unknown('class', positive, labels)}")
+        task["positive"] = named[0]
+        return []
+    if len(labels) != 2:
+        return []
+    others = [label for label in labels if label.casefold() not in REFERENCE_LABELS]
+    if cohort.thresholds:
+        others = sorted({*labels} & {classes.class_of(np.inf, cohort.thresholds)})
+    task["positive"] = others[0] if len(others) == 1 else None
+    if task["positive"]:
+        return [f"The positive class is {others[0]}. --positive names the other."]
+    return [
+        f"Which class is positive, {labels[0]} or {labels[1]}? Say so with --positive, or as the "
+        "task's `positive` in params.yaml. Until then, each is only reported against the other."
+    ]
+
+
+def _add_site(study: Any, cohort: Cohort) -> list[str]:
+    if len(set(spelt_alike([entry.covariates.get(SITE, "") for entry in cohort.entries]))) < 2:
+        return []
+    protocols = {SUBJECT: Protocol(by="people"), SITE: Protocol(by="group", column=SITE)}
+    try:
+        splits = split_study(
+            _blank_table(cohort, None), Split(tasks={"any": Task()}, protocols=protocols)
+        )
+    except InputError as problem:
+        return [f"Warning: no test at a new site is added. {str(problem).partition(': ')[2]}"]
+    sizes = np.bincount(_blank_table(cohort, study["preprocess"].get("windows")).owner)
+    if ((splits.folds["any", SITE].roles == Role.TRAINING) @ sizes).min() < FEWEST_OWN_ROWS:
+        return ["Warning: no test at a new site is added, as too little is left to learn from."]
+    study["split"]["protocols"][SITE] = _on_one_line(by="group", column=SITE)
+    return ["Each site is also tested by a model of the other sites' people."]
+
+
+def _on_one_line(**settings: Any) -> CommentedMap:
+    block = CommentedMap(settings)
+    block.fa.set_flow_style()
+    return block
 
 
 def _add_own(study: Any, cohort: Cohort) -> list[str]:
@@ -67,9 +111,7 @@ def _add_own(study: Any, cohort: Cohort) -> list[str]:
             continue
         roles = splits.folds["any", OWN].roles
         if (roles == Role.TRAINING).sum(axis=1).min() >= FEWEST_OWN_ROWS:
-            setting = CommentedMap(by="within", column=column)
-            setting.fa.set_flow_style()
-            study["split"]["protocols"][OWN] = setting
+            study["split"]["protocols"][OWN] = _on_one_line(by="within", column=column)
             return [f"Each person's own model is tested on each {column or 'repetition'} in turn."]
     return []
 

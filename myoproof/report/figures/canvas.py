@@ -23,7 +23,7 @@ INK, MUTED, FAINT = "#1d2733", "#5b6672", "#e3e7eb"
 # From Okabe and Ito's palette and from Paul Tol's, both made for colour-blind readers.
 ORANGE, BLUE, VERMILION, GREEN = "#e69f00", "#0072b2", "#d55e00", "#009e73"
 SERIES = ("#44aa99", "#882255", "#ddaa33", "#332288", "#88ccee", "#999933", "#cc6677")
-PUBLISHED = "#8b95a1"
+PUBLISHED, PURPLE = "#8b95a1", "#cc79a7"
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,

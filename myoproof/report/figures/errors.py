@@ -92,12 +92,14 @@ def _confusions(
         for axes, (heading, matrix) in zip(row, panels.items(), strict=True):
             counts = np.array(matrix["counts"])
             shades = {SUBJECT: "Blues", summary["headline"].get("own_protocol"): "Greens"}
+            shades |= dict.fromkeys(summary["headline"].get("elsewhere", {}), "RdPu")
             _matrix(axes, counts, shades.get(matrix["protocol"], "Oranges"))
             look.name_rows(axes, labels, shown=axes is row[0])
             slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
             axes.set_xticks(range(len(labels)), labels, **slant)
             right = percent(counts.trace() / max(counts.sum(), 1))
-            axes.set_title(f"{heading}, {right}", size=8.5)
+            first, _, second = heading.partition("\n")
+            axes.set_title(f"{canvas.label(first)}\n{second}, {right}", size=8.5)
         row[0].set_ylabel("true")
         pooled = any(matrix["protocol"] in summary["repeats"] for matrix in panels.values())
         canvas.caption = (
@@ -120,7 +122,8 @@ def _matrix(axes: Axes, counts: np.ndarray, colours: str) -> None:
 
 def draw_roc(album: Album, summary: Summary) -> None:
     headline = summary["headline"]
-    binary = len(summary["tasks"][headline["task"]]["classes"]) == 2
+    census = summary["tasks"][headline["task"]]
+    binary = len(census["classes"]) == 2
     curves = [c for c in summary["roc"] if binary or c["classifier"] == headline["classifier"]]
     curves, more = curves[:MOST_CURVES], len(curves) > MOST_CURVES
     names = [term(curve["classifier"]) if binary else curve["class"] for curve in curves]
@@ -140,6 +143,11 @@ def draw_roc(album: Album, summary: Summary) -> None:
         axes.set(xlim=(-0.01, 1.01), ylim=(0, 1.02), ylabel="true positive rate")
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         target = f"Detecting {curves[0]['class']}" if binary else "Each class against the rest"
+        if binary and census["positive"] is None:
+            (other,) = set(census["classes"]) - {curves[0]["class"]}
+            first, second = canvas.labels([other, curves[0]["class"]], 14)
+            axes.set(xlabel=f"{first} called {second}", ylabel=f"{second} called {second}")
+            target = "Telling the two classes apart, with neither named as positive"
         areas = ", ".join(f"{c['auc']:.2f} for {n}" for n, c in zip(names, curves, strict=True))
         canvas.caption = (
             f"{target}, over {UNITS[headline['levels'][lead]]}. Area under the curve: {areas}. "
@@ -151,7 +159,8 @@ def draw_permutations(album: Album, summary: Summary) -> None:
     tests = summary["permutations"]
     if not tests:
         return
-    with album.picture("permutations", "Against shuffled labels", HALF_IN, 3.8) as canvas:
+    height_in = max(3.8, 1 + 1.3 * len(tests))
+    with album.picture("permutations", "Against shuffled labels", HALF_IN, height_in) as canvas:
         column = canvas.panels(len(tests), top_in=0.45, down_in=0.55)[:, 0]
         sentences = [
             _null(canvas, axes, summary, protocol)

@@ -1,5 +1,6 @@
 """How figures and the names in the results read, in captions and on the page alike."""
 
+import json
 from collections.abc import Sequence
 
 from myoproof.core import words
@@ -55,6 +56,10 @@ def percent(share: float) -> str:
 def as_published(share: float) -> str:
     """With the paper's own digits."""
     return f"{round(100 * share, 4):g}%"
+
+
+def as_in_params(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False).replace('"', "")
 
 
 def p_text(p_value: float, shuffles: int = 0) -> str:

@@ -1,0 +1,119 @@
+"""What a trained model is known to be worth, and where, to stand beside its answers."""
+
+from collections.abc import Iterator
+from typing import Any, NotRequired, TypedDict
+
+from myoproof.core.settings import SUBJECT, Verdict
+from myoproof.core.words import counted, listed, of_people
+from myoproof.models.trained import Card, TrainedModel
+from myoproof.report.figures.words import p_text
+from myoproof.report.verdicts import in_words, place_of
+
+CANNOT_CHECK = (
+    "This model is from an earlier release, so it cannot check whether a recording is like its "
+    "training people's, and states no conclusion. Train it again."
+)
+
+
+class About(TypedDict):
+    subject_accuracy: float | None
+    ci_low: float
+    ci_high: float
+    balanced_accuracy: float
+    baseline: float
+    people: int
+    recordings: int
+    data: str
+    conclusion: Verdict | None
+    confounds: list[str]
+    dataset: str
+    sites: list[str]
+    elsewhere: list[dict[str, Any]]
+    prevalence: dict[str, float] | None
+    warnings: list[str]
+    own_accuracy: NotRequired[float]
+    calibration: NotRequired[list[str]]
+
+
+def about(model: TrainedModel) -> About:
+    card = model.card
+    accuracy, low, high = card.scores["accuracy"]
+    on_new_people = card.study.split.lead_protocol == SUBJECT
+    shares = zip(card.classes, card.prevalence, strict=False)
+    found = About(
+        subject_accuracy=round(accuracy, 4) if on_new_people else None,
+        ci_low=round(low, 4),
+        ci_high=round(high, 4),
+        balanced_accuracy=round(card.scores["balanced_accuracy"][0], 4),
+        baseline=round(card.scores["baseline"][0], 4),
+        people=card.people,
+        recordings=card.recordings,
+        data="simulated" if card.simulated else "real",
+        conclusion=card.conclusion,
+        confounds=card.confounds,
+        dataset=card.study.dataset,
+        sites=card.sites,
+        elsewhere=[each.model_dump() for each in card.elsewhere],
+        prevalence={name: round(share, 4) for name, share in shares} or None,
+        warnings=[] if model.likeness else [CANNOT_CHECK],
+    )
+    if not on_new_people:
+        found["own_accuracy"] = round(accuracy, 4)
+    if card.study.calibration:
+        found["calibration"] = list(card.study.calibration)
+    return found
+
+
+def worth(model: TrainedModel, unlike: int = 0, total: int = 0) -> str:
+    """`unlike` of the `total` recordings at hand are unlike the training people's."""
+    card, facts = model.card, about(model)
+    after = ", each calibrated" * bool(card.study.calibration)
+    figure = (
+        f"{round(card.scores['accuracy'][0], 4):.0%} of recordings right (95% interval "
+        f"{facts['ci_low']:.0%} to {facts['ci_high']:.0%}; {of_people(card.people)}; "
+        f"{facts['data']} data)."
+    )
+    tested = f"On people it had not seen{after}, this model got {figure}"
+    if "own_accuracy" in facts:
+        pooled = " This model is fitted on all of them together." * (card.people > 1)
+        tested = (
+            f"Tested on their held-out recordings{after}, each person's own model got {figure}"
+            f"{pooled} It was never tested on anyone else."
+        )
+    lines = [
+        tested,
+        f"Always answering the most common class gets {facts['baseline']:.0%}. {_concluded(card)}",
+        " ".join(_where(card)),
+        *facts["warnings"],
+    ]
+    if unlike:
+        lines.append(
+            f"Those figures do not apply to the {unlike:,} of {counted(total, 'recording')} here "
+            f"that {'is' if unlike == 1 else 'are'} unlike the training people's."
+        )
+    return "\n".join(
+        [*map(str.strip, lines), "This is research software, not a diagnostic device."]
+    )
+
+
+def _concluded(card: Card) -> str:
+    if card.conclusion is None or card.study.split.lead_protocol != SUBJECT:
+        return ""
+    said = in_words(card.conclusion, listed(card.confounds, None) if card.confounds else "")
+    why = {
+        "holds": ", and nothing that was recorded explains it",
+        "untested": ", as only a study's headline model is, and only with shuffles",
+    }.get(card.conclusion, "")
+    return f"Conclusion: {card.conclusion}. The result is {said}{why}."
+
+
+def _where(card: Card) -> Iterator[str]:
+    sites = f", at {listed(card.sites)}" if card.sites else ""
+    only = "" if card.elsewhere else ", and nowhere else"
+    yield f"It was tested within the data set {card.study.dataset}{sites}{only}."
+    for each in card.elsewhere:
+        test = "" if each.p_value is None else f" ({p_text(each.p_value)})"
+        yield (
+            f"Tested {place_of(each.by, each.name)}, the method got a balanced accuracy of "
+            f"{each.balanced_accuracy:.0%}{test}, where chance is {1 / len(card.classes):.0%}."
+        )

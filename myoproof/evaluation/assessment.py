@@ -1,0 +1,65 @@
+"""All that is asked of one model: its held-out predictions, and the checks on them."""
+
+from typing import NamedTuple
+
+from myoproof.core.errors import InputError
+from myoproof.core.params import Model
+from myoproof.core.recording import Floats
+from myoproof.core.settings import SUBJECT, Study
+from myoproof.core.table import ALL, Table
+from myoproof.evaluation.conclusion import conclude
+from myoproof.evaluation.headline import headline_of
+from myoproof.evaluation.intervals import permutation_p
+from myoproof.evaluation.metrics import score
+from myoproof.evaluation.participants import facts_of
+from myoproof.evaluation.predictions import Case, Predictions, pool
+from myoproof.evaluation.reliability import nested_probabilities, reliability
+from myoproof.evaluation.result_types import Checks
+from myoproof.evaluation.splits import Splits
+from myoproof.evaluation.training import headline_checks, out_of_fold, whole_problem
+from myoproof.models.trained import ScoreElsewhere
+
+
+class Assessment(NamedTuple):
+    cases: dict[Case, Predictions]
+    checks: Checks
+    elsewhere: list[ScoreElsewhere]
+
+
+def assess(
+    table: Table,
+    splits: Splits,
+    weights: dict[str, Floats],
+    study: Study,
+    model: Model,
+    is_headline: bool = True,
+) -> Assessment:
+    """Only the headline model gets shuffles, a conclusion and a check of its probabilities."""
+    for label in (each.label for each in study.split.tasks.values()):
+        if label in (model.adjust or ()):
+            raise InputError(f"adjust: {label} is what a task predicts. Remove it.")
+    cases = out_of_fold(table, splits, weights, study, model)
+    checks = headline_checks(table, splits, study, model) if is_headline else Checks()
+    task, lead = study.evaluate.task, study.split.lead_protocol
+
+    def observed(protocol: str) -> float:
+        held_out = cases[Case(task, ALL, study.features.title, model.name, protocol)]
+        rows = splits.design(task, protocol)
+        return score(pool(held_out, rows, rows.level_for(study, protocol)), "balanced_accuracy")
+
+    elsewhere = []
+    for name, held_out in headline_of(study, model.name).get("elsewhere", {}).items():
+        balanced, null = observed(name), checks.get("shuffled", {}).get(name)
+        p_value = permutation_p(balanced, null) if null else None
+        elsewhere.append(ScoreElsewhere(**held_out, balanced_accuracy=balanced, p_value=p_value))
+    if not is_headline:
+        return Assessment(cases, checks, elsewhere)
+    design, folds = splits.designs[task], splits.folds[task, lead]
+    problem = whole_problem(table, design, model, ALL)
+    test = checks["unshuffled"].get(lead, observed(lead)), checks["shuffled"][lead]
+    facts = facts_of(table, design, study)
+    checks["conclusion"] = conclude(problem, design, folds, study, facts, *test)
+    protocol = study.split.protocols.get(SUBJECT)
+    if protocol and (nested := nested_probabilities(problem, design, protocol, study.split.seed)):
+        checks["reliability"] = reliability(nested)
+    return Assessment(cases, checks, elsewhere)

@@ -1,0 +1,122 @@
+"""What is known of a task's people beside their signal, and how it differs between the classes.
+
+The unit is the cell: one person, or one label of a person who has several.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from myoproof.core.covariates import Covariate, read_covariate
+from myoproof.core.errors import InputError, unknown
+from myoproof.core.recording import Floats
+from myoproof.core.settings import Study
+from myoproof.core.table import Integers, Table
+from myoproof.evaluation.design import Design
+from myoproof.evaluation.metrics import auc
+from myoproof.evaluation.result_types import Characteristic, Participants
+
+RECORDINGS = "recordings a person"
+MOST_LEVELS = 8
+
+
+def chosen_covariates(table: Table, names: Iterable[str], place: str) -> list[Covariate]:
+    for name in names:
+        if name not in table.covariates:
+            raise InputError(f"{place}: {unknown('covariate', name, table.covariates)}")
+    return [table.covariates[name] for name in names]
+
+
+def facts_of(table: Table, design: Design, study: Study) -> list[Covariate]:
+    """Those of the study's headline task."""
+    return varying_facts(table, design, study.split.tasks[study.evaluate.task].label)
+
+
+def varying_facts(table: Table, design: Design, label: str) -> list[Covariate]:
+    """Each covariate and measured fact that differs between the design's recordings, and how many
+    recordings each person has. `label` is the column that the design predicts."""
+    recordings, first = np.unique(design.origin, return_index=True)
+    counts = np.zeros(len(table.sources), int)
+    by_person = np.bincount(design.person[first], ~design.duplicate[first])
+    counts[recordings] = by_person[design.person[first]]
+    counted = read_covariate(RECORDINGS, [str(count) for count in counts])
+    return [
+        fact
+        for fact in (*table.covariates.values(), counted)
+        if fact.name != label and len({fact.texts[at] for at in recordings}) > 1
+    ]
+
+
+def cell_means(values: Floats, design: Design) -> Floats:
+    """(recordings of the table, columns) as (cells, columns). NaN where a cell has no value."""
+    recordings, first = np.unique(design.origin, return_index=True)
+    own, cell = values[recordings], design.cell[first]
+    sums, counts = np.zeros((2, cell.max() + 1, own.shape[1]))
+    np.add.at(sums, cell, np.nan_to_num(own))
+    np.add.at(counts, cell, np.isfinite(own))
+    means = np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
+    # In fewer digits, so that the mean of equal values is that value.
+    return np.vectorize(lambda mean: float(f"{mean:.12g}"), [float])(means)
+
+
+def of_cells(by_row: Integers, design: Design) -> Integers:
+    return by_row[np.unique(design.cell, return_index=True)[1]]
+
+
+def participants(design: Design, facts: Iterable[Covariate]) -> Participants:
+    """Every fact by class. No test decides what is shown."""
+    y, notes = of_cells(design.y, design), []
+    lines: list[Characteristic] = []
+    for fact in facts:
+        lines += _described(fact, design, y)
+        notes += [f"{fact.name}: {fact.note}"] * bool(fact.note)
+    people = np.bincount(y).tolist()
+    return Participants(classes=design.classes, people=people, lines=lines, notes=notes)
+
+
+def _described(fact: Covariate, design: Design, y: Integers) -> Iterator[Characteristic]:
+    def line(measure: str, values: Floats, by_class: Iterable[str]) -> Characteristic:
+        area, marks = _separation(values, y)
+        name = "" if area is None else design.classes[marks]
+        return Characteristic(
+            fact=fact.name, measure=measure, by_class=list(by_class), auc=area, marks=name
+        )
+
+    def shares(measure: str, values: Floats) -> Characteristic:
+        sums, sizes = np.bincount(y, np.nan_to_num(values)), np.bincount(y)
+        texts = (f"{round(s, 1):g} ({s / n:.0%})" for s, n in zip(sums, sizes, strict=True))
+        return line(measure, values, texts)
+
+    means = cell_means(fact.matrix(), design)
+    if fact.numbers is not None:
+        by_class = (_range(fact, means[y == at, 0]) for at in range(len(design.classes)))
+        yield line(", ".join(filter(None, (fact.unit, "median (range)"))), means[:, 0], by_class)
+    else:
+        totals, levels = np.nansum(means, axis=0), fact.levels
+        present = np.count_nonzero(totals)
+        common = np.argsort(-totals, kind="stable")[: min(present, MOST_LEVELS)]
+        if present > MOST_LEVELS:  # Names or notes, of which one person's says nothing.
+            common = common[totals[common] > 1]
+        yield from (shares(levels[at], means[:, at]) for at in np.sort(common))
+        if rest := present - len(common):
+            yield shares(f"{rest:,} rarer values", np.delete(means, common, axis=1).sum(axis=1))
+    if (absent := np.isnan(means).all(axis=1)).any():
+        yield shares("not stated", absent.astype(float))
+
+
+def _range(fact: Covariate, values: Floats) -> str:
+    if not len(known := values[np.isfinite(values)]):
+        return ""
+    low, median, high = map(fact.shown, np.quantile(known, [0, 0.5, 1]))
+    return median if low == high else f"{median} ({low} to {high})"
+
+
+def _separation(values: Floats, y: Integers) -> tuple[float | None, int]:
+    """The highest AUC of one class against the rest, in either direction, and that class."""
+    values, y = values[np.isfinite(values)], y[np.isfinite(values)]
+    if len(present := np.unique(y)) < 2:
+        return None, 0
+    areas = np.array([auc(values, y == at, np.ones((1, len(y))))[0] for at in present])
+    # Of two classes, whose areas mirror each other, the one with the higher values is named.
+    best = int(np.argmax(np.abs(areas - 0.5) + 1e-9 * areas))
+    return round(float(max(areas[best], 1 - areas[best])), 4), int(present[best])

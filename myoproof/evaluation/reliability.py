@@ -1,0 +1,118 @@
+"""Probabilities that mean what they say, and a check of that on people never seen."""
+
+from dataclasses import replace
+from itertools import combinations_with_replacement
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import log_softmax
+
+from myoproof.core import parallel
+from myoproof.core.errors import InputError
+from myoproof.core.recording import Floats
+from myoproof.core.settings import Protocol
+from myoproof.evaluation.design import Design
+from myoproof.evaluation.fitting import Problem, assemble, predict_fold
+from myoproof.evaluation.participants import of_cells
+from myoproof.evaluation.predictions import Units, pool
+from myoproof.evaluation.result_types import Reliability
+from myoproof.evaluation.splits import Folds, Role, nested_roles
+from myoproof.models.trained import FLOOR, tempered
+
+GROUPS, FEWEST_IN_A_CLASS, BINS = 5, 3, 5
+IMAGINED_PEOPLE = 2
+"""The targets are softened as Platt's are, so that a few right answers do not claim certainty."""
+
+
+def prevalence(units: Units) -> Floats:
+    return np.bincount(units.truth, minlength=units.scores.shape[1]) / len(units.truth)
+
+
+def temperature_and_biases(held_out: Units) -> tuple[float, Floats]:
+    """For `tempered`: those that fit the held-out scores best, at these units' `prevalence`.
+
+    This is bias-corrected temperature scaling (Alexandari, Kundaje and Shrikumar, 2020). The
+    biases undo class weights, which a temperature cannot.
+    """
+    logs, people = np.log(held_out.scores + FLOOR), len(np.unique(held_out.person))
+    classes, softening = logs.shape[1], IMAGINED_PEOPLE / (people + IMAGINED_PEOPLE)
+    targets = (1 - softening) * np.eye(classes)[held_out.truth] + softening * prevalence(held_out)
+
+    def loss(weights: Floats) -> tuple[float, Floats]:
+        fitted = log_softmax(weights[0] * logs + weights[1:], axis=1)
+        errors = (np.exp(fitted) - targets) / len(logs)
+        slopes = np.append((errors * logs).sum(), errors.sum(axis=0))
+        return -float((targets * fitted).sum()) / len(logs), slopes
+
+    bounds = [(np.exp(-5), np.exp(3)), *[(-30, 30)] * classes]
+    found = minimize(loss, np.append(1, np.zeros(classes)), jac=True, bounds=bounds, tol=1e-12).x
+    return float(1 / found[0]), found[1:] - found[1:].mean()
+
+
+def brier(probabilities: Floats, truth: np.ndarray) -> float:
+    """The mean squared error, summed over the classes and, as is usual for two, halved."""
+    classes = probabilities.shape[1]
+    errors = np.square(probabilities - np.eye(classes)[truth]).sum(axis=1)
+    return float(errors.mean()) / (2 if classes == 2 else 1)
+
+
+def nested_probabilities(
+    problem: Problem, design: Design, protocol: Protocol, seed: int
+) -> Units | None:
+    """Each recording's calibrated probabilities, from a model and a calibration of other people.
+
+    None where a class has too few people, or the classifier too few rows, for that.
+    """
+    if np.bincount(of_cells(design.y, design)).min() < FEWEST_IN_A_CLASS:
+        return None
+    count = min(GROUPS, len(np.unique(design.person)))
+    roles = nested_roles(design, protocol, count, seed)
+    pairs = list(combinations_with_replacement(range(count), 2))
+    if not all((roles[pair] == Role.TRAINING).any() for pair in pairs):
+        return None
+    jobs = ((problem, roles[pair], False) for pair in pairs)
+    try:
+        by_pair = list(parallel.each(predict_fold, jobs, "Calibration", len(pairs)))
+    except InputError:
+        return None
+    tested = {}
+    for pair, found in zip(pairs, by_pair, strict=True):
+        predictions = assemble(Folds(roles[pair][None], np.zeros(1, int)), [found], False)
+        tested[pair] = tested[pair[::-1]] = pool(predictions, design, "recording")
+    calibrated = []
+    for group in range(count):
+        outer = tested[group, group]
+        inner = _joined([tested[group, other] for other in range(count) if other != group])
+        scaling = temperature_and_biases(inner.among(~np.isin(inner.person, outer.person)))
+        calibrated.append(replace(outer, probabilities=tempered(outer.scores, *scaling)))
+    return _joined(calibrated)
+
+
+def reliability(units: Units) -> Reliability:
+    """Of `nested_probabilities`."""
+    shares, bins = prevalence(units), []
+    for at, given in enumerate(units.probabilities.T):
+        bin_of = np.minimum(given * BINS, BINS - 1).astype(int)
+        members = (bin_of == each for each in np.unique(bin_of))
+        bins.append(
+            [
+                (_rounded(given[m].mean()), _rounded(np.mean(units.truth[m] == at)), int(m.sum()))
+                for m in members
+            ]
+        )
+    return Reliability(
+        brier=_rounded(brier(units.probabilities, units.truth)),
+        brier_baseline=_rounded(brier(np.tile(shares, (len(units.truth), 1)), units.truth)),
+        prevalence=shares.round(4).tolist(),
+        n=len(units.truth),
+        groups=min(GROUPS, len(np.unique(units.person))),
+        bins=bins,
+    )
+
+
+def _rounded(value: float) -> float:
+    return round(float(value), 4)
+
+
+def _joined(parts: list[Units]) -> Units:
+    return Units(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))

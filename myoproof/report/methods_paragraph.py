@@ -1,0 +1,158 @@
+"""A paragraph for a paper's methods section, written from the params and the cohort."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from myoproof import __version__
+from myoproof.core.params import Model, Params
+from myoproof.core.settings import SUBJECT, Preprocess, Study
+from myoproof.core.words import counted, of_people
+from myoproof.evaluation import tuning
+from myoproof.evaluation.result_types import Summary
+from myoproof.report.figures.words import UNITS, as_in_params, listed, term
+
+
+def methods_paragraph(params: Params, summary: Summary) -> str:
+    study = params.studies[summary["study"]]
+    model = params.models[study.evaluate.model]
+    parts = (
+        _cohort(study, summary),
+        _signals(study.preprocess),
+        _features(study),
+        _classifier(model, summary),
+        _protocols(study, summary),
+        _tests(study, summary),
+    )
+    last = f"The analysis used myoproof {__version__}, with the seed {study.split.seed}."
+    return " ".join([*(sentence for part in parts for sentence in part), last])
+
+
+def _cohort(study: Study, summary: Summary) -> Iterator[str]:
+    census, table = summary["tasks"][study.evaluate.task], summary["participants"]
+    noun = "simulated recording" if summary["data"] == "simulated" else "recording"
+    sizes = (f"{name}: {n:,}" for name, n in zip(table["classes"], table["people"], strict=True))
+    chosen = study.preprocess.select | study.split.tasks[study.evaluate.task].select
+    limits = [f"{column} was {' or '.join(values)}" for column, values in chosen.items()]
+    yield (
+        f"We analysed {counted(census['recordings'] - census['duplicates'], noun)} of "
+        f"{of_people(census['people'])} ({'; '.join(sizes)})"
+        + (f", where {listed(limits)}." if limits else ".")
+    )
+    if census["duplicates"]:
+        yield f"We left out {counted(census['duplicates'], 'exact duplicate')}."
+    if short := summary.get("too_short"):
+        yield f"We left out {counted(len(short), 'recording')} under {study.preprocess.min_s:g} s."
+    if changed := study.split.tasks[study.evaluate.task].relabel:
+        yield f"We changed {counted(len(changed), 'label')}."
+
+
+def _signals(steps: Preprocess) -> Iterator[str]:
+    done = []
+    if steps.hold_only:
+        done.append("cut to the hold phase")
+    if steps.first_s:
+        done.append(f"cut to its first {steps.first_s:g} s")
+    if steps.rate_hz:
+        done.append(f"brought to {steps.rate_hz:,.9g} Hz")
+    if steps.equalise_hz:
+        done.append(f"reduced to what sampling at {steps.equalise_hz:g} Hz gives")
+    if steps.notch_hz:
+        done.append(f"notch-filtered at {steps.notch_hz:g} Hz and its first harmonics")
+    if band := steps.band:
+        design = {"butterworth": "Butterworth", "fir": "FIR"}[band.design]
+        design += f", order {band.order}, {'causal' if band.causal else 'zero phase'}"
+        design += f", designed for {band.assumed_rate_hz:g} Hz" if band.assumed_rate_hz else ""
+        done.append(f"band-pass filtered from {band.low_hz:g} to {band.high_hz:g} Hz ({design})")
+    if steps.normalise:
+        done.append("normalised by its own peak")
+    if steps.percent_of_reference:
+        done.append("expressed as a percentage of that person's reference recordings")
+    if windows := steps.windows:
+        place = {"highest": "around its highest peak", True: "around its peaks"}.get(
+            windows.around_peaks, f"with {windows.overlap:.0%} overlap"
+        )
+        done.append(f"divided into windows of {windows.length_s:g} s, {place}")
+    channels = f" ({listed(steps.channels)})" if steps.channels else ""
+    yield f"Each channel{channels} was {listed(done) if done else 'used whole and unfiltered'}."
+    if steps.copies and steps.copies.count:
+        yield (
+            f"Each recording was copied {counted(steps.copies.count, 'time')}, with white noise "
+            f"of {steps.copies.noise:g} times its standard deviation."
+        )
+
+
+def _features(study: Study) -> Iterator[str]:
+    features, source = study.features, ""
+    if dwt := study.dwt:
+        bands = "sub-bands" if dwt.keep == "all" else dwt.keep
+        source = f", from the {bands} of a level {dwt.level} {dwt.wavelet} wavelet transform"
+        source += f" (but {listed(features.before_dwt)} before it)" if features.before_dwt else ""
+    names = listed([term(name) for name in features.names]) + _settings(features.options)
+    averaged = ", and averaged over each recording's windows" * features.average_windows
+    yield f"The features were myoproof's {names}{source}{averaged}."
+    if features.standardise_by:
+        yield (
+            f"They were standardised within each {listed(features.standardise_by)}, without "
+            "labels but with the tested recordings."
+        )
+
+
+def _classifier(model: Model, summary: Summary) -> Iterator[str]:
+    fixed = {name: value for name, value in model.settings.items() if name not in model.tune}
+    named = term(model.classifier) + _settings(fixed)
+    if members := fixed.get("members"):
+        each = [term(one["classifier"]) + _settings(one.get("settings") or {}) for one in members]
+        named = f"the mean of {listed(each)}"
+    yield f"The classifier was {named}."
+    steps = [f"had {listed(model.adjust)} regressed out"] if model.adjust else []
+    steps += ["were standardised"] * model.scale
+    if steps:
+        yield f"The features {listed(steps)}, as fitted on each training fold alone."
+    if model.tune:
+        grid = [f"{name} from {as_in_params(values)}" for name, values in model.tune.items()]
+        saved = _settings(summary.get("tuned", {}).get(model.name, {}))
+        yield (
+            f"Within each training fold, {tuning.FOLDS}-fold cross-validation by person chose "
+            f"{listed(grid)}. The saved model has the choice made on everyone{saved}."
+        )
+
+
+def _protocols(study: Study, summary: Summary) -> Iterator[str]:
+    people = summary["tasks"][study.evaluate.task]["people"]
+    for protocol in study.split.protocols.values():
+        if protocol.by == "people":
+            singly = people <= protocol.leave_one_out_up_to
+            groups = f"one of {min(protocol.folds, people)} stratified groups of people"
+            yield f"We left out {'one person' if singly else groups} at a time."
+        elif protocol.by == "group":
+            yield f"We also tested each {protocol.column} with a model of the people of the others."
+        elif protocol.by == "dataset":
+            yield f"A model of all these people was tested on the data set {protocol.dataset}."
+        elif protocol.by == "within":
+            held_out = protocol.column or "repetition"
+            yield f"Each person's own model was tested on each {held_out} of theirs in turn."
+    level = study.headline_level(study.split.lead_protocol)
+    is_pooled = level != summary["tasks"][study.evaluate.task]["levels"][0]
+    yield f"Accuracy counts {UNITS[level]}{', by their mean probabilities' * is_pooled}."
+
+
+def _tests(study: Study, summary: Summary) -> Iterator[str]:
+    settings, conclusion = study.evaluate, summary["conclusion"]
+    widened = ", widened for refitting (Nadeau and Bengio, 2003)" * (
+        SUBJECT in study.split.protocols
+    )
+    yield f"The 95% intervals are Wilson's, at the sample size that a bootstrap implies{widened}."
+    if settings.permutations:
+        folds = settings.permutation_folds.get(SUBJECT)
+        yield (
+            f"Balanced accuracy was tested against {counted(settings.permutations, 'shuffle')} of "
+            f"the labels, each with all fitting repeated"
+            + (f", on {folds} fixed folds." if folds else ".")
+        )
+    if facts := [test["fact"] for test in conclusion["held_fixed"]]:
+        yield f"We repeated that test within strata of {listed(facts)}."
+
+
+def _settings(settings: Mapping[str, Any]) -> str:
+    pairs = (f"{name} = {as_in_params(value)}" for name, value in settings.items())
+    return f" ({', '.join(pairs)})" if settings else ""
