@@ -6,8 +6,17 @@ from pathlib import Path
 
 from myoproof.core.errors import InputError, one_message, unknown
 
-ON_PUBLIC_DATA = ("features", "training", "order", "shuffles", "pipeline", "release")
-NAMES = ("relieff", "reading", "recording", "scale", "windows", "audit", *ON_PUBLIC_DATA)
+ON_PUBLIC_DATA = ("features", "training", "order", "shuffles", "likeness", "pipeline", "release")
+NAMES = (
+    "relieff",
+    "reading",
+    "recording",
+    "scale",
+    "windows",
+    "audit",
+    "statistics",
+    *ON_PUBLIC_DATA,
+)
 
 if __name__ == "__main__":
     with one_message():

@@ -12,12 +12,14 @@ from myoproof.core.settings import SUBJECT, Level, Study
 from myoproof.core.store import Source
 from myoproof.core.table import ALL, Column, Integers, Table
 from myoproof.evaluation.conclusion import conclude
+from myoproof.evaluation.design import Design
+from myoproof.evaluation.fitting import Problem
 from myoproof.evaluation.intervals import permutation_p
 from myoproof.evaluation.participants import facts_of
 from myoproof.evaluation.permutations import labelling_scores, null_scores
 from myoproof.evaluation.predictions import Units, pool
 from myoproof.evaluation.result_types import Conclusion
-from myoproof.evaluation.splits import split_study
+from myoproof.evaluation.splits import Folds, split_study
 from myoproof.evaluation.training import out_of_fold, whole_problem
 
 Result = TypeVar("Result")
@@ -31,7 +33,7 @@ def labels(sizes: Sequence[int]) -> Integers:
 
 
 def features(rng: np.random.Generator, *shifts: Floats) -> Floats:
-    """RECORDINGS rows a person. People differ with an SD of 1, and by `shifts` in the first columns."""
+    """RECORDINGS rows a person. People differ with an SD of 1, and by `shifts`, one a column."""
     centres = rng.normal(0, 1, (len(shifts[0]), COLUMNS))
     centres[:, : len(shifts)] += np.transpose(shifts)
     return rng.normal(np.repeat(centres, RECORDINGS, axis=0), WITHIN_SD)
@@ -77,17 +79,27 @@ def held_out(table: Table, model: Model, level: Level = "subject") -> tuple[Unit
     return pool(predictions, splits.designs["t"], level), len(splits.folds["t", SUBJECT].roles)
 
 
-def tested(table: Table, model: Model, settings: Study) -> tuple[float, Conclusion]:
-    """The p-value on new people, and the conclusion."""
+def p_value(table: Table, model: Model, settings: Study) -> float:
+    return permutation_p(*_tested(table, model, settings)[-2:])
+
+
+def concluded(table: Table, model: Model, settings: Study) -> Conclusion:
+    problem, design, folds, observed, null = _tested(table, model, settings)
+    facts = facts_of(table, design, settings)
+    return conclude(problem, design, folds, settings, facts, observed, null)
+
+
+def _tested(
+    table: Table, model: Model, settings: Study
+) -> tuple[Problem, Design, Folds, float, list[float]]:
     splits = split_study(table, settings.split)
     design, folds = splits.designs["t"], splits.folds["t", SUBJECT]
     problem, level = whole_problem(table, design, model, ALL), settings.evaluate.level
     observed, null = null_scores(problem, design, settings, SUBJECT, settings.evaluate.permutations)
     if observed is None:
+        # Twice, as several labellings take the quick way that the shuffles took.
         observed = labelling_scores(problem, design, folds, level, np.array([design.y] * 2))[0]
-    facts = facts_of(table, design, settings)
-    found = conclude(problem, design, folds, settings, facts, observed, null)
-    return permutation_p(observed, null), found
+    return problem, design, folds, observed, null
 
 
 def over_cohorts(

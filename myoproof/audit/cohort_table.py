@@ -16,7 +16,7 @@ from myoproof.evaluation.result_types import Participants
 
 
 def cohort_table(summaries: Sequence[Summary]) -> Participants | None:
-    """None with fewer than two classes."""
+    """None with fewer than two classes, or where nothing varies."""
     used = [each for each in summaries if each.label and not each.is_reference]
     if len({each.label for each in used}) < 2:
         return None
@@ -24,4 +24,5 @@ def cohort_table(summaries: Sequence[Summary]) -> Participants | None:
     facts = by_name(measured(used), [each.name for each in used], None)
     table = Table({}, {}, sources, np.arange(len(used)), {}, measured=facts)
     design = task_design(table, "label", Task(), new_people=False)
-    return participants(design, varying_facts(table, design, "label"))
+    varying = varying_facts(table, design, "label")
+    return participants(design, varying) if varying else None

@@ -57,7 +57,9 @@ def run(arguments: argparse.Namespace) -> None:
         rows = [
             {"kind": f.kind, "recordings": f.recordings, "message": f.message} for f in findings
         ]
-        print(json.dumps({"findings": rows, "participants": people}, indent=1))
+        print(
+            json.dumps({"findings": rows} | ({"participants": people} if people else {}), indent=1)
+        )
         return
     for finding in findings:
         names = f"Recordings: {listed(finding.recordings, NAMES_SHOWN)}"

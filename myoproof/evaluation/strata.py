@@ -15,7 +15,7 @@ from myoproof.core.table import Integers
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.participants import cell_means
 
-BIN_CELLS = 4
+BIN_CELLS = 5
 ABSENT, RARE = -1, -2
 
 
@@ -33,7 +33,7 @@ def strata_of(fact: Covariate, design: Design) -> Iterator[Integers]:
 def binned(values: Floats) -> Integers:
     """Neighbours in bins of about BIN_CELLS, with equal values together and NaN apart.
 
-    A value that fills a bin by itself gets its own, as does each of only two or three values.
+    A value that fills a bin by itself gets its own, as does each of fewer than BIN_CELLS values.
     """
     strata, known = np.full(len(values), ABSENT), np.isfinite(values)
     _, position, counts = np.unique(values[known], return_inverse=True, return_counts=True)

@@ -271,13 +271,15 @@ def _tried(model: TrainedModel) -> TrainedModel:
     model.classifier.check(columns, len(card.classes))
     scaling = model.centre, model.spread, model.extremes
     usual = model.adjusted_for({coding.name: "" for coding in card.codings})
+    middle = model.classifier.probabilities((model.centre - usual.centre)[None] / model.spread)
+    biases = np.array(card.biases or [0.0])
     if (
         [array.shape for array in scaling] != [(columns,), (columns,), (2, columns)]
         or not all(array.dtype.kind == "f" and np.isfinite(array).all() for array in scaling)
         or not 0 < len(card.channels) == len(card.units)
         or not 0 < card.rate_hz <= MAX_RATE_HZ
         or not {"accuracy", "balanced_accuracy", "baseline"} <= card.scores.keys()
-        or not abs(usual.probabilities(model.centre[None]).sum() - 1) < 1e-6
+        or not abs(tempered(middle[0], card.temperature, biases).sum() - 1) < 1e-6
         or not len(card.biases) == len(card.prevalence) in (0, len(card.classes))
         or not all(share > 0 for share in card.prevalence)
         or (model.likeness and not model.likeness.remoteness(model.extremes) >= 0)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from myoproof.core.confound import bears_on
+from myoproof.core.confound import bears_on, confound_sentence
 from myoproof.core.settings import SUBJECT, Study
 from myoproof.core.words import counted
 from myoproof.core.words import listed as first_few
@@ -44,7 +44,7 @@ SIMULATED = Reason(
 
 
 def reasons(results: Results, outcome: Outcome) -> list[Reason]:
-    """For the opening of the page, which leaves the audit's confounds to the study's section."""
+    """For the opening of the page, where a confound gets one sentence."""
     study = results.studies[outcome.study]
     brief = cautions(results, outcome.study, brief=True)
     paper, tried = paper_of(results.params, outcome.study), results.readings.get(outcome.study)
@@ -74,18 +74,20 @@ def reasons(results: Results, outcome: Outcome) -> list[Reason]:
 
 def cautions(results: Results, name: str, brief: bool = False) -> list[Reason]:
     """The study's own note, and the confounds in its data, but for those of unused channels."""
-    study = results.params.studies[name]
+    study, summary = results.params.studies[name], results.studies[name].summary
+    is_said = brief and imbalance(summary["participants"])
     confounds = [
-        finding["message"]
+        confound_sentence(facts)
+        if brief and (facts := finding.get("confound"))
+        else finding["message"]
         for finding in results.audits[study.dataset]["findings"]
-        if finding["kind"] == "confound" and not brief
+        if finding["kind"] == "confound" and not is_said
         if bears_on(finding["channel"], study.preprocess.channels)
     ]
     shown = confounds[:MOST_CONFOUNDS]
     if more := len(confounds) - len(shown):
         shown.append(f"The audit lists {more:,} more.")
     notes = [Reason("Note", study.note)] if study.note else []
-    summary = results.studies[name].summary
     if study.calibration:
         notes.append(Reason("Calibration", calibration_sentence(study.calibration)))
     if short := summary.get("too_short"):

@@ -128,6 +128,11 @@ def test_a_model_whose_array_claims_75_gb_is_refused_without_reserving_it(worksp
         lambda facts, _: facts["card"].update(rate_hz=1e12),
         lambda facts, _: facts["card"].update(temperature=0),
         lambda facts, _: facts["card"]["scores"].clear(),
+        lambda facts, _: facts["card"]["biases"].pop(),
+        lambda facts, _: facts["card"].update(prevalence=[0, 1]),
+        lambda facts, _: facts["card"]["model"].update(adjust=["age"]),
+        lambda _, arrays: arrays.update({"likeness/axes": np.ones((3, 3))}),
+        lambda _, arrays: arrays.update({"likeness/variances": -arrays["likeness/variances"]}),
         lambda facts, _: facts["card"]["units"].pop(),
         lambda _, arrays: arrays.update({"classifier/labels": np.array([0, 2**32])}),
         lambda _, arrays: arrays.update(centre=arrays["centre"][1:]),
@@ -185,6 +190,42 @@ def test_a_model_stored_in_format_2_still_gives_its_answer(capsys, tmp_path):
     write_cohort(tmp_path, people=4, recordings_each=1, effect=2, duration_s=2, seed=0)
     found = predicted(capsys, Path(__file__).with_name("model_v2"), tmp_path / "p01_1.csv")
     assert found["predictions"][0]["probabilities"]["patient"] == pytest.approx(0.7571, abs=2e-4)
+
+
+def test_a_model_stored_in_format_3_still_gives_its_answer(capsys, tmp_path):
+    """Release 2fc3464 trained model_v3 on this cohort, and gave this answer."""
+    write_cohort(tmp_path, people=4, recordings_each=1, effect=2, duration_s=2, seed=1)
+    found = predicted(capsys, Path(__file__).with_name("model_v3"), tmp_path / "p01_1.csv")
+    assert found["predictions"][0]["probabilities"]["patient"] == pytest.approx(0.7452, abs=2e-4)
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_an_earlier_model_says_that_it_cannot_check_a_recording(capsys, workspace, version):
+    model, file = Path(__file__).with_name(f"model_v{version}"), workspace.parent / "p01_1.csv"
+    main(["predict", str(model), str(file)])
+    assert "cannot check" in capsys.readouterr().out
+    found = predicted(capsys, model, file)["model"]
+    assert found["conclusion"] is None
+    assert "cannot check" in found["warnings"][0]
+    with pytest.raises(SystemExit, match="states no prevalence"):
+        predicted(capsys, model, file, "--prevalence", "patient=0.1")
+
+
+def test_another_prevalence_moves_the_odds_by_bayes_rule_and_keeps_the_class(workspace, capsys):
+    model, file = workspace / "data/models/svm", workspace.parent / "p01_1.csv"
+    usual, rare = (
+        predicted(capsys, model, file, *w) for w in ([], ["--prevalence", "patient=10%"])
+    )
+    assert usual["model"]["prevalence"] == {"control": 0.5, "patient": 0.5}
+    assert rare["model"]["prevalence"] == {"control": 0.9, "patient": 0.1}
+    (before,), (after,) = usual["predictions"], rare["predictions"]
+    share = before["probabilities"]["patient"]
+    expected = 0.1 * share / (0.1 * share + 0.9 * (1 - share))
+    assert after["probabilities"]["patient"] == pytest.approx(expected, abs=2e-3)
+    assert after["class"] == before["class"]
+    for words, message in {"patient=2": "add up", "ill=0.1": "Unknown class", "x": "="}.items():
+        with pytest.raises(SystemExit, match=message):
+            predicted(capsys, model, file, "--prevalence", words)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")

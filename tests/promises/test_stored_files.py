@@ -43,6 +43,15 @@ def updated(stored, tmp_path_factory, run_stages):
     return folder
 
 
+def uncorrected(table):
+    """Without what has been corrected since: intervals and comparisons that ignored refitting, and
+    AUCs that folds by person biased. Brier scores are new."""
+    if "metric" in table:
+        table = table[~table["metric"].str.startswith("brier")].reset_index(drop=True)
+        table.loc[(table["metric"] == "auc") & (table["protocol"] == "subject"), "value"] = None
+    return table.drop(columns=["ci_low", "ci_high", "p_value"], errors="ignore")
+
+
 @pytest.mark.parametrize("name", ["cohort", "papers"])
 def test_an_updated_workspace_keeps_its_params_its_stages_and_its_figures(stored, updated, name):
     then, now = stored / name, updated / name
@@ -53,7 +62,7 @@ def test_an_updated_workspace_keeps_its_params_its_stages_and_its_figures(stored
         after = pd.read_csv(now / "metrics" / path.name).iloc[:, : before.shape[1]]
         if path.stem != "claims":  # The CNN trains in single precision, which varies by processor.
             before, after = (t[~(t == "cnn").any(axis=1)] for t in (before, after))
-        pd.testing.assert_frame_equal(after, before, atol=2e-4)
+        pd.testing.assert_frame_equal(*map(uncorrected, (after, before)), atol=2e-4)
     for path in (then / "metrics").glob("*.json"):
         assert read_json(path).items() <= read_json(now / "metrics" / path.name).items()
 
@@ -81,7 +90,12 @@ def test_every_stored_model_gives_its_answer_also_on_a_public_sets_own_files(sto
         assert_same_answer(found, expected)
 
 
-def test_the_models_that_an_updated_workspace_trains_give_the_same_answers(updated, capsys):
+def test_the_models_that_an_updated_workspace_trains_give_the_same_classes(updated, capsys):
+    """Their probabilities are calibrated anew, and their intervals count refitting."""
     for model, found, expected in list(answers(updated, capsys)):
         if not model.endswith("cnn"):
-            assert_same_answer(found, expected)
+            assert found["predictions"][0]["class"] == expected["predictions"][0]["class"]
+            now, then = found["model"], expected["model"]
+            assert now.pop("ci_low") <= then.pop("ci_low")
+            assert now.pop("ci_high") >= then.pop("ci_high")
+            assert then.items() <= now.items()

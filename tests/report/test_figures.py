@@ -16,7 +16,7 @@ from myoproof.report.figures.audit import draw_audit
 from myoproof.report.figures.canvas import Canvas, thinned
 from stages import plot
 
-ALWAYS = {"steps", "roc", "relieff", "importance"}
+ALWAYS = {"reliability", "steps", "roc", "relieff", "importance"}
 
 
 def pictures(folder, name):

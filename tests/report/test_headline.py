@@ -10,7 +10,7 @@ from myoproof.core.params import load_params
 from myoproof.evaluation.published import Order
 from myoproof.report.classifier_order import keeps_order
 from myoproof.report.outcome import outcomes
-from myoproof.report.readme import headline_markdown, refreshed
+from myoproof.report.readme import headline_markdown, refreshed, stored_metrics
 from myoproof.report.sentences import headline, opening
 from myoproof.report.tally import tally
 
@@ -41,7 +41,7 @@ def rows(params, name, classifier, data, figures):
     ("p_value", "expected"),
     [
         (0.05, "better than chance"),
-        (0.051, "no better than chance"),
+        (0.051, "not shown to beat chance"),
         (None, "not tested against chance"),
     ],
 )
@@ -129,6 +129,7 @@ def test_the_readme_shows_the_committed_metrics(root):
 @pytest.mark.committed
 def test_the_readmes_chart_is_of_the_committed_metrics(root):
     with (root / "metrics/results.csv").open(encoding="utf-8", newline="") as stream:
-        found = outcomes(csv.DictReader(stream), load_params(root / "params.yaml"))
+        params = load_params(root / "params.yaml")
+        found = outcomes(csv.DictReader(stream), params, metrics=stored_metrics(root, params))
     with Image.open(root / "plots/headline.png") as chart:
         assert all(headline(outcome) in chart.info["Description"] for outcome in found)

@@ -144,9 +144,9 @@ def test_the_needle_tables_list_five_recordings_of_each_class(demo):
     assert lengths == pytest.approx([lengths[0]] * 10, rel=1e-3)
 
 
-def test_a_cohort_with_a_real_effect_opens_with_that_verdict(cohort):
-    assert text_of(cohort).startswith("myoproof: The result on new people is better than chance")
-    assert "no better than chance" not in text_of(cohort)
+def test_a_cohort_whose_site_is_its_label_opens_as_confounded(cohort):
+    assert text_of(cohort).startswith("myoproof: The result on new people is confounded")
+    assert read_json(cohort / "metrics/cohort.json")["confounds"] == "site"
     assert "not a diagnostic device" in text_of(cohort)
     assert rows_of(cohort / "metrics/claims.csv") == []
 

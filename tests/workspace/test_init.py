@@ -152,7 +152,7 @@ def test_the_report_tells_a_real_effect_from_meaningless_labels(
     write_params(tmp_path / "w/params.yaml", params)
     run_stages(tmp_path / "w")
     page = (tmp_path / "w/plots/report.html").read_text(encoding="utf-8")
-    assert ("no better than chance" in page) == is_chance
+    assert ("not shown to beat chance" in page) == is_chance
 
 
 def test_the_demo_runs_every_study_and_marks_each_figure_as_simulated(tmp_path, run_stages, root):
