@@ -33,17 +33,18 @@ def measure() -> Iterator[Row]:
         )
         own = np.unique(table.owner[~others])
         warned += [is_unlike(without, values[table.owner == at]) for at in own]
-    yield _row("N2001, each person left out", warned, "10% or fewer", np.mean(warned) <= 0.1)
+    yield _row("N2001, each person left out", warned, "10% or fewer", (0, 0.1))
     if listed := os.environ.get("MYOPROOF_ALGIERS"):
         warned = [
             is_unlike(model, model.features(recording))
             for entry in manifest.entries(Path(listed))
             for recording in load_listed(entry, model.card, None)
         ]
-        yield _row("Algiers", warned, "70% or more", np.mean(warned) >= 0.7)
+        yield _row("Algiers", warned, "70% or more", (0.7, 1))
 
 
-def _row(cohort: str, warned: list[bool | None], target: str, met: bool) -> Row:
+def _row(cohort: str, warned: list[bool | None], target: str, allowed: tuple[float, float]) -> Row:
     count = sum(map(bool, warned))
+    met = allowed[0] <= count / len(warned) <= allowed[1]
     ours = f"{count} of {len(warned)} records"
     return Row(f"Warned of: {cohort}", ours, "", f"{count / len(warned):.1%}", target, met)

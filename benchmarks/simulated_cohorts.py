@@ -32,7 +32,7 @@ def labels(sizes: Sequence[int]) -> Integers:
     return np.repeat(np.arange(len(sizes)), sizes)
 
 
-def features(rng: np.random.Generator, *shifts: Floats) -> Floats:
+def features(rng: np.random.Generator, *shifts: np.ndarray) -> Floats:
     """RECORDINGS rows a person. People differ with an SD of 1, and by `shifts`, one a column."""
     centres = rng.normal(0, 1, (len(shifts[0]), COLUMNS))
     centres[:, : len(shifts)] += np.transpose(shifts)

@@ -28,7 +28,7 @@ from myoproof.core.settings import SUBJECT
 from myoproof.core.table import ALL, Table
 from myoproof.evaluation.final_model import temperature
 from myoproof.evaluation.fitting import fit
-from myoproof.evaluation.intervals import estimates, point_estimates, refit_factor
+from myoproof.evaluation.intervals import Estimate, estimates, point_estimates, refit_factor
 from myoproof.evaluation.metrics import auc
 from myoproof.evaluation.reliability import brier, temperature_and_biases
 from myoproof.evaluation.splits import Role, split_study
@@ -68,14 +68,18 @@ def on_new_people(
     area = auc(scores[:, 1], new_y == 1, np.ones((1, len(new_y))))[0]
     truths = np.average(recalls, weights=sizes), recalls.mean(), recalls[1], area
     found, plain = estimates(units, 1, refit_factor(folds)), estimates(units, 1)["accuracy"]
-    covered = [found[m].low <= t <= found[m].high for m, t in zip(METRICS, truths, strict=True)]
+    covered = [_covers(found[m], t) for m, t in zip(METRICS, truths, strict=True)]
     pooled = auc(units.probabilities[:, 1], units.truth == 1, np.ones((1, len(y))))[0]
     return (
         covered,
-        plain.low <= truths[0] <= plain.high,
+        _covers(plain, truths[0]),
         point_estimates(units, 1)["auc"].value,
         pooled,
     )
+
+
+def _covers(estimate: Estimate, truth: float | np.floating) -> bool:
+    return bool((estimate.low or 0) <= truth <= (estimate.high or 0))
 
 
 def _of_everyone(table: Table, model: Model, new: np.ndarray) -> np.ndarray:
@@ -153,12 +157,13 @@ def conclusions(kind: str, count: int) -> Counter[str]:
     def one(rng: Rng) -> str:
         y = labels((10, 10))
         site, noise = y ^ np.isin(np.arange(20), [0, 1, 10, 11]), rng.normal(0, 1, 20).round(3)
-        shifts, covariates = {
+        kinds: dict[str, tuple[list[np.ndarray], dict[str, np.ndarray]]] = {
             "site alone": ([STRONG * site] * 3, {"site": site}),
             "age alone": ([2 * (noise + 2 * y)] * 3, {"age": noise + 2 * y}),
             "real, unrelated": ([STRONG * y], {"age": noise, "sex": rng.choice(["f", "m"], 20)}),
             "real, and site": ([STRONG * y, STRONG * site], {"site": site}),
-        }[kind]
+        }
+        shifts, covariates = kinds[kind]
         return concluded(cohort(features(rng, *shifts), y, covariates), LDA, study())["value"]
 
     return Counter(over_cohorts(one, count, 7))

@@ -70,7 +70,7 @@ def _stated(target: Target) -> Iterator[tuple[_Topic, list[str]]]:
         texts = [each if isinstance(each, str) else f"{each:g} {fact['unit']}" for each in cells]
         yield _Topic(title(fact), fact["channel"]), texts
     counts = np.bincount(target.person)[target.person]
-    yield _Topic("the number of recordings a person"), [str(count) for count in counts]
+    yield _Topic("the number of recordings per person"), [str(count) for count in counts]
 
 
 def _facts(target: Target) -> Iterator[Fact]:

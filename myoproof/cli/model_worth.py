@@ -7,7 +7,7 @@ from myoproof.core.settings import SUBJECT, Verdict
 from myoproof.core.words import counted, listed, of_people
 from myoproof.models.trained import Card, TrainedModel
 from myoproof.report.figures.words import p_text
-from myoproof.report.verdicts import in_words, place_of
+from myoproof.report.verdicts import in_words, place_of, set_apart
 
 CANNOT_CHECK = (
     "This model is from an earlier release, so it cannot check whether a recording is like its "
@@ -26,6 +26,7 @@ class About(TypedDict):
     data: str
     conclusion: Verdict | None
     confounds: list[str]
+    not_shown_for: list[str]
     dataset: str
     sites: list[str]
     elsewhere: list[dict[str, Any]]
@@ -51,6 +52,7 @@ def about(model: TrainedModel) -> About:
         data="simulated" if card.simulated else "real",
         conclusion=card.conclusion,
         confounds=card.confounds,
+        not_shown_for=list(card.set_apart),
         dataset=card.study.dataset,
         sites=card.sites,
         elsewhere=[each.model_dump() for each in card.elsewhere],
@@ -87,9 +89,10 @@ def worth(model: TrainedModel, unlike: int = 0, total: int = 0) -> str:
         *facts["warnings"],
     ]
     if unlike:
-        lines.append(
-            f"Those figures do not apply to the {unlike:,} of {counted(total, 'recording')} here "
-            f"that {'is' if unlike == 1 else 'are'} unlike the training people's."
+        lines.insert(
+            0,
+            f"The figures below do not apply to the {unlike:,} of {counted(total, 'recording')} "
+            f"here that {'is' if unlike == 1 else 'are'} unlike the training people's.",
         )
     return "\n".join(
         [*map(str.strip, lines), "This is research software, not a diagnostic device."]
@@ -101,10 +104,12 @@ def _concluded(card: Card) -> str:
         return ""
     said = in_words(card.conclusion, listed(card.confounds, None) if card.confounds else "")
     why = {
-        "holds": ", and nothing that was recorded explains it",
+        "holds": ", also with each recorded fact held fixed",
         "untested": ", as only a study's headline model is, and only with shuffles",
     }.get(card.conclusion, "")
-    return f"Conclusion: {card.conclusion}. The result is {said}{why}."
+    return " ".join(
+        [f"Conclusion: {card.conclusion}. The result is {said}{why}.", *set_apart(card.set_apart)]
+    )
 
 
 def _where(card: Card) -> Iterator[str]:

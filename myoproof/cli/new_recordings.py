@@ -17,6 +17,8 @@ from myoproof.models.likeness import USUAL_SHARE
 from myoproof.models.trained import Card, TrainedModel
 from myoproof.signals.layout import positions
 
+UNNAMED = "ch1"
+"""What the readers call a first channel that its file does not name."""
 _ASKS: dict[Calibration, tuple[str, str]] = {
     "reference": ("reference", "their reference recordings, such as an MVC"),
     "standardised": ("calibration", "recordings of theirs that hold every class; no labels"),
@@ -32,6 +34,8 @@ def load(path: Path, card: Card, arguments: Namespace) -> Recording:
 
 
 def _renamed(recording: Recording, card: Card, names: list[str] | None) -> Recording:
+    if not names and len(card.channels) == 1 and [c.name for c in recording.channels] == [UNNAMED]:
+        names = [UNNAMED]
     if not names:
         return recording
     if len(names) != len(card.channels):

@@ -38,7 +38,9 @@ def conclude(
 ) -> Conclusion:
     """`observed` and `shuffled` are the balanced accuracies of the test on new people."""
     facts = _without_exempt(facts, study)
-    found = Conclusion(value="untested", confounds=[], held_fixed=[], covariates_alone=None)
+    found = Conclusion(
+        value="untested", confounds=[], held_fixed=[], set_apart={}, covariates_alone=None
+    )
     if SUBJECT not in study.split.protocols:
         return found
     found["covariates_alone"] = covariates_alone(design, folds, facts)
@@ -54,6 +56,8 @@ def conclude(
     )
     found["confounds"] = [test["fact"] for test in tests if test["p_value"] > SIGNIFICANT]
     found["value"] = "confounded" if found["confounds"] else "holds"
+    if found["value"] == "holds":
+        found["set_apart"] = {name: t["fact"] for t in reversed(tests) for name in t["apart"]}
     return found
 
 

@@ -59,6 +59,7 @@ def final_model(
         prevalence=prevalence(recordings).tolist(),
         conclusion=conclusion["value"] if conclusion else "untested",
         confounds=conclusion["confounds"] if conclusion else [],
+        set_apart=conclusion["set_apart"] if conclusion else {},
         sites=_sites(table, design),
         elsewhere=list(elsewhere),
         tuned=fitted.tuned,

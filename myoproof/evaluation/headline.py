@@ -79,6 +79,8 @@ def study_metrics(summary: Figures) -> dict[str, str | float]:
         figures["conclusion"] = conclusion["value"]
         if conclusion["confounds"]:
             figures["confounds"] = listed(conclusion["confounds"], None)
+        if conclusion["set_apart"]:
+            figures["not_shown_for"] = listed(list(conclusion["set_apart"]), None)
         if "people_needed" in conclusion:
             figures["people_needed"] = conclusion["people_needed"]
     return classifier_metrics(summary, summary["headline"]["classifier"]) | figures

@@ -16,7 +16,7 @@ from myoproof.evaluation.design import Design
 from myoproof.evaluation.metrics import auc
 from myoproof.evaluation.result_types import Characteristic, Participants
 
-RECORDINGS = "recordings a person"
+RECORDINGS = "recordings per person"
 MOST_LEVELS = 8
 
 

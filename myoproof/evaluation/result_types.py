@@ -132,6 +132,8 @@ class Conclusion(TypedDict):
     confounds: list[str]
     """The facts that the result is not shown to survive."""
     held_fixed: list[HeldFixed]
+    set_apart: dict[str, str]
+    """Where it holds: each class that it is not shown for, and the fact that gives it away."""
     covariates_alone: float | None
     """The balanced accuracy of a model of those facts, with no signal."""
     people_needed: NotRequired[int]

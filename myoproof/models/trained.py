@@ -63,6 +63,7 @@ class Card(Block):
     prevalence: list[float] = []
     conclusion: Verdict | None = None
     confounds: list[str] = []
+    set_apart: dict[str, str] = {}
     sites: list[str] = []
     elsewhere: list[ScoreElsewhere] = []
     tuned: dict[str, Any] = {}

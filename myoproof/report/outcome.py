@@ -109,6 +109,8 @@ class Outcome:
     conclusion: Verdict | None = None
     confounds: str = ""
     """The names of the facts that the result is not shown to survive."""
+    not_shown_for: str = ""
+    """The classes that some fact sets wholly apart, in a result that holds through the others."""
     transfers: tuple[Transfer, ...] = ()
 
     @property
@@ -198,8 +200,8 @@ def _concluded(outcome: Outcome, metrics: Mapping[str, Any]) -> Outcome:
     """A paper's case may be another than the study's headline, which alone has a conclusion."""
     if not outcome.tests_new_people or (outcome.p_value is None and "p" in metrics):
         return outcome
-    conclusion, confounds = metrics.get("conclusion"), metrics.get("confounds", "")
-    return replace(outcome, conclusion=conclusion, confounds=confounds)
+    keys = metrics.keys() & {"conclusion", "confounds", "not_shown_for"}
+    return replace(outcome, **{key: metrics[key] for key in keys})
 
 
 def _with_numbers(row: Mapping[str, Any]) -> Result:

@@ -13,7 +13,7 @@ from myoproof.evaluation.result_types import Answers
 from myoproof.report.answers import QUESTIONS, worded
 from myoproof.report.figures.words import UNITS, as_published, percent
 from myoproof.report.outcome import Outcome, outcomes
-from myoproof.report.sentences import chance, interval, right_of
+from myoproof.report.sentences import chance, interval, right_of, tag
 
 START, END = "<!-- headline -->", "<!-- /headline -->"
 
@@ -66,7 +66,7 @@ def _own_row(outcome: Outcome) -> list[str]:
         right,
         f"{accuracy} ({interval(new)}){mark}",
         balanced,
-        "**Holds**" if outcome.conclusion == "holds" else _capital(chance(outcome)),
+        _capital(tag(outcome) if outcome.conclusion == "holds" else chance(outcome)),
     ]
 
 

@@ -26,7 +26,7 @@ from myoproof.report.outcome import Outcome
 from myoproof.report.printed_tables import printed_sentences
 from myoproof.report.results import Results
 from myoproof.report.sentences import elsewhere
-from myoproof.report.verdicts import imbalance
+from myoproof.report.verdicts import imbalance, set_apart
 
 CLEARLY_ABOVE_CHANCE = 0.1
 MOST_CONFOUNDS = 3
@@ -120,9 +120,7 @@ def _held_fixed(summary: Summary, study: Study) -> Iterator[str]:
                 f"Still, {most['fact']} could account for a balanced accuracy of "
                 f"{percent(most['shuffled'])}, where chance is {chance:.0%}."
             )
-        if apart := next((test for test in tests if test["apart"]), None):
-            names = listed(apart["apart"])
-            yield f"Nothing is shown for {names}, which {apart['fact']} sets wholly apart."
+        yield from set_apart(conclusion["set_apart"])
     elif conclusion["value"] == "holds":
         yield "No covariate or fact of acquisition varies, so there was nothing to hold fixed."
     if tests and (alone := conclusion["covariates_alone"]) is not None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from myoproof.core.words import counted, listed
+from myoproof.core.words import counted
 from myoproof.evaluation.result_types import ClaimRow, Result, Rounded
 from myoproof.report.figures.words import UNITS, as_published, percent, term
 from myoproof.report.outcome import Outcome, interval_of
@@ -32,6 +32,8 @@ def chance(outcome: Outcome) -> str:
 
 
 def tag(outcome: Outcome) -> str:
+    if outcome.not_shown_for:
+        return f"holds, but is not shown for {outcome.not_shown_for}"
     return outcome.conclusion.replace("_", " ") if outcome.conclusion else chance(outcome)
 
 
@@ -73,9 +75,10 @@ def opening(claim_rows: list[ClaimRow], found: list[Outcome]) -> tuple[str, str]
 
 
 def _heading(outcome: Outcome) -> str:
-    failed = [each.place for each in outcome.transfers if each.beats_chance is False]
+    failed = [f"for {outcome.not_shown_for}"] * bool(outcome.not_shown_for)
+    failed += [each.place for each in outcome.transfers if each.beats_chance is False]
     if outcome.conclusion == "holds":
-        return f"holds, but is not shown to hold {listed(failed)}" if failed else "holds"
+        return f"holds, but is not shown {' or '.join(failed)}" if failed else "holds"
     if outcome.conclusion == "confounded":
         return f"is confounded: it beats chance, but {outcome.confounds} could explain that"
     return f"is {chance(outcome)}"

@@ -1,5 +1,7 @@
 """A conclusion in words. The report, the audit, `predict` and `score` share them."""
 
+from collections.abc import Mapping
+
 from myoproof.core.settings import Verdict
 from myoproof.core.words import listed
 from myoproof.evaluation.result_types import Characteristic, Participants
@@ -17,6 +19,14 @@ WORDS: dict[Verdict, str] = {
 def in_words(conclusion: Verdict, confounds: str) -> str:
     """To follow "is"."""
     return WORDS[conclusion].format(confounds)
+
+
+def set_apart(facts: Mapping[str, str]) -> list[str]:
+    """`facts` is by class."""
+    return [
+        f"Nothing is shown for {name}, as {fact} alone gives it away."
+        for name, fact in facts.items()
+    ]
 
 
 def place_of(by: str, name: str) -> str:

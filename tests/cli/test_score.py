@@ -108,7 +108,7 @@ def test_a_hospital_with_another_gain_is_warned_of(workspace, capsys, tmp_path):
     assert found["unlike"] >= 9
     assert "Unlike the training people's" in found["warnings"][0]
     main(["predict", str(workspace / "data/models/lda"), str(tmp_path / "p01_1.csv")])
-    assert "Those figures do not apply" in capsys.readouterr().out
+    assert "The figures below do not apply" in capsys.readouterr().out
 
 
 def test_scoring_the_training_cohort_is_called_no_test(workspace, capsys):

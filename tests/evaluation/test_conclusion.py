@@ -82,6 +82,12 @@ def test_a_site_that_is_the_label_confounds_even_a_real_effect():
     assert (found["held_fixed"][0]["apart"], found["covariates_alone"]) == (["a", "b"], 1)
 
 
+def test_a_class_that_a_site_gives_away_is_named_in_a_result_that_holds():
+    y = labels((8, 8, 8))
+    found = concluded(table_of({"site": np.array(["A", "B", "B"])[y]}, y=y), LDA, study())
+    assert (found["value"], found["set_apart"]) == ("holds", {"a": "site"})
+
+
 def test_a_consequence_of_the_label_can_be_declared_no_confound():
     table = table_of({"severity": 10 * Y + np.arange(20) / 10})
     assert concluded(table, LDA, study())["value"] == "confounded"

@@ -25,6 +25,9 @@ def draw_reliability(album: Album, summary: Summary) -> None:
             colour = look.series_colour(at)
             (line,) = axes.plot(given, happened, color=colour, linewidth=1.2)
             axes.scatter(given, happened, 8 + 160 * counts / found["n"], colour, clip_on=False)
+            for x, y, count in found["bins"][at] if len(shown) == 1 else ():
+                offset = (0, 9 if y < 0.9 else -16)
+                axes.annotate(f"{count:,}", (x, y), offset, textcoords="offset points", ha="center")
             entries.append((line, canvas.label(classes[at], 12)))
         canvas.legend(entries, columns=3)
         look.share_axis(axes, "probability given")
