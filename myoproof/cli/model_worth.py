@@ -53,7 +53,7 @@ def about(model: TrainedModel) -> About:
         conclusion=card.conclusion,
         confounds=card.confounds,
         not_shown_for=list(card.set_apart),
-        dataset=card.study.dataset,
+        dataset=_dataset(card),
         sites=card.sites,
         elsewhere=[each.model_dump() for each in card.elsewhere],
         prevalence={name: round(share, 4) for name, share in shares} or None,
@@ -112,10 +112,14 @@ def _concluded(card: Card) -> str:
     )
 
 
+def _dataset(card: Card) -> str:
+    return listed(card.datasets or [card.study.dataset], None)
+
+
 def _where(card: Card) -> Iterator[str]:
     sites = f", at {listed(card.sites)}" if card.sites else ""
     only = "" if card.elsewhere else ", and nowhere else"
-    yield f"It was tested within the data set {card.study.dataset}{sites}{only}."
+    yield f"It was tested within the data set {_dataset(card)}{sites}{only}."
     for each in card.elsewhere:
         test = "" if each.p_value is None else f" ({p_text(each.p_value)})"
         yield (

@@ -1,6 +1,7 @@
 """A column of facts about recordings, read as people type it: as numbers, dates or categories."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -32,8 +33,14 @@ UNITS = {
 }
 _NUMBER = re.compile(
     r"[<>~≤≥≈]?=? ?([-+]?(?:\d{1,18}(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d\d?)?) ?"
-    r"([%°]|[^\W\d_][^\s,;]{0,9})?"
+    r"([%°]|[^\W\d_][^\s,;]{0,9})?",
+    re.IGNORECASE,
 )
+_THOUSANDS = re.compile(
+    r"(?<![\d.,])\d{1,3}(?:([ '])\d{3}(?:\1\d{3})*|([.,])\d{3}(?:\2\d{3})*(?=(?!\2)[.,]\d)"
+    r"|([.,])\d{3}(?:\3\d{3})+)(?!\d)"
+)
+"""Digits in groups, where the mark between them cannot be a decimal one."""
 _TIME = re.compile(
     r"[ t,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|[-+][\d:]{2,5})?$"
 )
@@ -124,26 +131,30 @@ def read_covariate(name: str, typed: Sequence[str]) -> Covariate:
 
 
 def _folded(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def _plain_digits(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
+    return _THOUSANDS.sub(lambda grouped: re.sub(r"\D", "", grouped[0]), text)
 
 
 def _numbers(texts: list[str]) -> tuple[dict[str, float], str, str]:
     """The texts that are numbers, in one unit; that unit; and any doubt."""
-    matches = {
-        text: _NUMBER.fullmatch(text.lower().replace("\N{MINUS SIGN}", "-")) for text in texts
-    }
+    matches = {text: _NUMBER.fullmatch(_plain_digits(text)) for text in texts}
     found = {text: match for text, match in matches.items() if match}
-    spellings = {(match[2] or "").rstrip("."): text for text, match in found.items()}
+    spellings = {(m[2] or "").rstrip(".").lower(): m[2] or "" for m in found.values()}
     units = [unit for unit in spellings if unit]
     factors: dict[str, float] = {}
-    unit = spellings[units[0]].rstrip(".")[-len(units[0]) :] if units else ""
+    unit = spellings[units[0]].rstrip(".") if units else ""
     if len(units) > 1:
         unit, factors = next(((k, f) for k, f in UNITS.items() if set(units) <= f.keys()), ("", {}))
         if not factors or ("" in spellings and len({factors[each] for each in units}) > 1):
             doubt = f"Read as categories, as it mixes the units {listed(units)}. Use one."
             return {}, "", doubt * (len(found) == len(texts))
     numbers = {
-        text: float(match[1].replace(",", ".")) * factors.get((match[2] or "").rstrip("."), 1)
+        text: float(match[1].replace(",", "."))
+        * factors.get((match[2] or "").rstrip(".").lower(), 1)
         for text, match in found.items()
     }
     commas = [match[1] for match in found.values() if "," in match[1]]

@@ -7,7 +7,7 @@ from scipy.optimize import minimize_scalar
 
 from myoproof import __version__
 from myoproof.core.params import Model
-from myoproof.core.settings import SITE, SUBJECT, Study
+from myoproof.core.settings import DATASET, SITE, SUBJECT, Study
 from myoproof.core.table import ALL, Table
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import fit
@@ -60,7 +60,8 @@ def final_model(
         conclusion=conclusion["value"] if conclusion else "untested",
         confounds=conclusion["confounds"] if conclusion else [],
         set_apart=conclusion["set_apart"] if conclusion else {},
-        sites=_sites(table, design),
+        sites=_values(SITE, table, design),
+        datasets=_values(DATASET, table, design),
         elsewhere=list(elsewhere),
         tuned=fitted.tuned,
         codings=[Coding.of(table.covariates[name]) for name in model.adjust or ()],
@@ -83,10 +84,10 @@ def final_model(
     )
 
 
-def _sites(table: Table, design: Design) -> list[str]:
-    if (site := table.covariates.get(SITE)) is None:
+def _values(column: str, table: Table, design: Design) -> list[str]:
+    if (found := table.covariates.get(column)) is None:
         return []
-    return sorted({site.texts[at] for at in np.unique(design.recording)} - {""})
+    return sorted({found.texts[at] for at in np.unique(design.recording)} - {""})
 
 
 def temperature(held_out: Units) -> float:

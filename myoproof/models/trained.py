@@ -65,6 +65,8 @@ class Card(Block):
     confounds: list[str] = []
     set_apart: dict[str, str] = {}
     sites: list[str] = []
+    datasets: list[str] = []
+    """Those that it learnt from, where the study's data set joins several."""
     elsewhere: list[ScoreElsewhere] = []
     tuned: dict[str, Any] = {}
     codings: list[Coding] = []

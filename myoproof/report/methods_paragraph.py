@@ -39,9 +39,9 @@ def _cohort(study: Study, summary: Summary) -> Iterator[str]:
         + (f", where {listed(limits)}." if limits else ".")
     )
     if census["duplicates"]:
-        yield f"We left out {counted(census['duplicates'], 'exact duplicate')}."
+        yield f"We excluded {counted(census['duplicates'], 'exact duplicate')}."
     if short := summary.get("too_short"):
-        yield f"We left out {counted(len(short), 'recording')} under {study.preprocess.min_s:g} s."
+        yield f"We excluded {counted(len(short), 'recording')} under {study.preprocess.min_s:g} s."
     if changed := study.split.tasks[study.evaluate.task].relabel:
         yield f"We changed {counted(len(changed), 'label')}."
 
@@ -89,7 +89,7 @@ def _features(study: Study) -> Iterator[str]:
         source += f" (but {listed(features.before_dwt)} before it)" if features.before_dwt else ""
     names = listed([term(name) for name in features.names]) + _settings(features.options)
     averaged = ", and averaged over each recording's windows" * features.average_windows
-    yield f"The features were myoproof's {names}{source}{averaged}."
+    yield f"The features, by their names in myoproof, were {names}{source}{averaged}."
     if features.standardise_by:
         yield (
             f"They were standardised within each {listed(features.standardise_by)}, without "
@@ -107,7 +107,7 @@ def _classifier(model: Model, summary: Summary) -> Iterator[str]:
     steps = [f"had {listed(model.adjust)} regressed out"] if model.adjust else []
     steps += ["were standardised"] * model.scale
     if steps:
-        yield f"The features {listed(steps)}, as fitted on each training fold alone."
+        yield f"Its inputs {listed(steps)}, as fitted on each training fold alone."
     if model.tune:
         grid = [f"{name} from {as_in_params(values)}" for name, values in model.tune.items()]
         saved = _settings(summary.get("tuned", {}).get(model.name, {}))
@@ -123,7 +123,7 @@ def _protocols(study: Study, summary: Summary) -> Iterator[str]:
         if protocol.by == "people":
             singly = people <= protocol.leave_one_out_up_to
             groups = f"one of {min(protocol.folds, people)} stratified groups of people"
-            yield f"We left out {'one person' if singly else groups} at a time."
+            yield f"For testing, we left out {'one person' if singly else groups} at a time."
         elif protocol.by == "group":
             yield f"We also tested each {protocol.column} with a model of the people of the others."
         elif protocol.by == "dataset":

@@ -124,7 +124,8 @@ def _held_fixed(summary: Summary, study: Study) -> Iterator[str]:
     elif conclusion["value"] == "holds":
         yield "No covariate or fact of acquisition varies, so there was nothing to hold fixed."
     if tests and (alone := conclusion["covariates_alone"]) is not None:
-        yield f"The covariates alone, with no signal, give a balanced accuracy of {percent(alone)}."
+        gives = f"give a balanced accuracy of {percent(alone)}"
+        yield f"With no signal, these facts {gives if alone > chance else 'do not beat chance'}."
     if exempt := study.evaluate.not_confounds:
         yield f"As params.yaml asks, {listed(exempt)} was not held fixed."
 

@@ -37,6 +37,10 @@ def draw_confusions(album: Album, summary: Summary) -> None:
             if matrix["protocol"] == lead
             or matrix["level"] == headline["levels"][matrix["protocol"]]
         }
+        if len(tested) > MOST_PANELS:  # Every protocol's headline comes before further levels.
+            tested = {
+                k: m for k, m in tested.items() if m["level"] == headline["levels"][m["protocol"]]
+            } or tested
         last = sorted(tested.items(), key=lambda item: item[1]["protocol"] == lead)
         title, shown = f"Confusions: {task}", dict(last[-MOST_PANELS:])
         _confusions(album, f"confusion_{task}", title, summary, shown, "")
