@@ -20,6 +20,7 @@ ABSENT = frozenset(
 )
 MOSTLY = 0.8
 """If this share of a column's values are numbers or dates, the rest count as absent."""
+MOST_CATEGORIES, FIRST_LOOK = 200, 50
 SYNONYMS = (
     {"f": "female", "woman": "female", "w": "female", "m": "male", "man": "male"},
     {"y": "yes", "true": "yes", "n": "no", "false": "no"},
@@ -67,8 +68,9 @@ class Covariate:
 
     @property
     def levels(self) -> list[str]:
-        """Of a category."""
-        return sorted(set(self.texts) - {""}, key=lambda text: (natural_key(text), text))
+        """Of a category: its commonest values, as a column of names could have thousands."""
+        common = Counter(filter(None, self.texts)).most_common(MOST_CATEGORIES)
+        return sorted(dict(common), key=lambda text: (natural_key(text), text))
 
     def matrix(self) -> Floats:
         """(recordings, columns): the number, or 1 in the column of its level. NaN if absent."""
@@ -121,7 +123,8 @@ def read_covariate(name: str, typed: Sequence[str]) -> Covariate:
         return Covariate(
             name, "number", texts, column(numbers), unit, note_on(numbers, "a number", doubt)
         )
-    dates, others, date_doubt = _dates(distinct)
+    # Most columns hold no date, and trying every format on thousands of values is slow.
+    dates, others, date_doubt = _dates(distinct if _dates(distinct[:FIRST_LOOK])[0] else [])
     if fits(dates):
         note = note_on(dates, "a date", date_doubt)
         return Covariate(

@@ -98,8 +98,8 @@ def _described(fact: Covariate, design: Design, y: Integers) -> Iterator[Charact
         if present > MOST_LEVELS:  # Names or notes, of which one person's says nothing.
             common = common[totals[common] > 1]
         yield from (shares(levels[at], means[:, at]) for at in np.sort(common))
-        if rest := present - len(common):
-            yield shares(f"{rest:,} rarer values", np.delete(means, common, axis=1).sum(axis=1))
+        if present > len(common):
+            yield shares("rarer values", 1 - means[:, common].sum(axis=1))
     if (absent := np.isnan(means).all(axis=1)).any():
         yield shares("not stated", absent.astype(float))
 

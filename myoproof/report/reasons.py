@@ -110,6 +110,8 @@ def _held_fixed(summary: Summary, study: Study) -> Iterator[str]:
         )
         if others := [test["fact"] for test in failed[1:]]:
             yield f"Nor is it with {first_few(others)}."
+        if max(test["shuffled"] for test in failed) <= chance + CLEARLY_ABOVE_CHANCE:
+            yield "Those shuffles score about as chance does, so more people may settle it."
     elif tests:
         names = first_few([test["fact"] for test in tests])
         in_turn = ", each in turn" * (len(tests) > 1)

@@ -81,6 +81,8 @@ def _heading(outcome: Outcome) -> str:
         return f"holds, but is not shown {' or '.join(failed)}" if failed else "holds"
     if outcome.conclusion == "confounded":
         return f"is confounded: it beats chance, but {outcome.confounds} could explain that"
+    if outcome.conclusion == "too_few_people":
+        return "cannot be told from chance: too few people"
     return f"is {chance(outcome)}"
 
 

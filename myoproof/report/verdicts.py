@@ -11,7 +11,7 @@ WORDS: dict[Verdict, str] = {
     "holds": "better than chance",
     "confounded": "better than chance, but confounded by {}",
     "not_shown": "not shown to beat chance",
-    "too_few_people": "from too few people to tell from chance",
+    "too_few_people": "of too few people to be told from chance",
     "untested": "not tested against chance",
 }
 

@@ -72,6 +72,10 @@ def test_categories_ignore_case_spacing_and_the_short_forms_of_sex():
     assert read_covariate("x", ["1A", "1B", "2A"]).kind == "category"
 
 
+def test_a_column_of_names_gives_a_bounded_matrix():
+    assert read_covariate("x", [f"take_{at}" for at in range(5000)]).matrix().shape == (5000, 200)
+
+
 @given(st.lists(st.text(max_size=12) | st.from_regex(r"[0-9.,/: -]{1,20}", fullmatch=True)))
 def test_any_text_gives_a_row_for_each_cell_and_no_infinity(typed):
     matrix = read_covariate("x", typed).matrix()
