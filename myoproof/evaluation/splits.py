@@ -194,7 +194,7 @@ def _by_group(
     if absent := [
         sources[at].name for at, fact in zip(used, facts, strict=True) if is_absent(fact)
     ]:
-        raise InputError(f"{place}: {listed(absent)} has no {column}. Fill it in, in the manifest.")
+        raise InputError(f"{place}: there is no {column} for {listed(absent)}. Fill it in.")
     group = np.array(spelt_alike(facts))[np.searchsorted(used, design.recording)]
     names = np.unique(group).tolist()
     if len(names) < 2:

@@ -152,8 +152,7 @@ def summarise(
     if "conclusion" in checks:
         summary["conclusion"] = checks["conclusion"]
     facts = facts_of(table, design, study) if table else []
-    if table:
-        summary["participants"] = participants(design, facts)
+    summary["participants"] = participants(design, facts)
     for protocol in [lead, *study.split.elsewhere]:
         factor = _factor(splits, study, chosen.task, protocol)
         summary["by_class"] += by_class(protocol, tested(classifier, protocol), design, factor)

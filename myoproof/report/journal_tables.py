@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from myoproof.evaluation.headline import SIGNIFICANT, lead_protocol, shuffle_scores
-from myoproof.evaluation.result_types import Rounded, Summary
+from myoproof.evaluation.result_types import Conclusion, Rounded, Summary
 from myoproof.report.figures.words import UNITS, listed, percent
 from myoproof.report.held_out import title_of
 from myoproof.report.sentences import interval
@@ -33,8 +33,7 @@ def participants_sheet(summary: Summary) -> Sheet:
     )
 
 
-def held_fixed_sheet(summary: Summary) -> Sheet:
-    conclusion = summary["conclusion"]
+def held_fixed_sheet(summary: Summary, conclusion: Conclusion) -> Sheet:
     lines = [
         Line(
             [

@@ -137,7 +137,7 @@ def _protocols(study: Study, summary: Summary) -> Iterator[str]:
 
 
 def _tests(study: Study, summary: Summary) -> Iterator[str]:
-    settings, conclusion = study.evaluate, summary["conclusion"]
+    settings, conclusion = study.evaluate, summary.get("conclusion")
     widened = ", widened for refitting (Nadeau and Bengio, 2003)" * (
         SUBJECT in study.split.protocols
     )
@@ -149,7 +149,7 @@ def _tests(study: Study, summary: Summary) -> Iterator[str]:
             f"the labels, each with all fitting repeated"
             + (f", on {folds} fixed folds." if folds else ".")
         )
-    if facts := [test["fact"] for test in conclusion["held_fixed"]]:
+    if conclusion and (facts := [test["fact"] for test in conclusion["held_fixed"]]):
         yield f"We repeated that test within strata of {listed(facts)}."
 
 

@@ -100,7 +100,9 @@ def cautions(results: Results, name: str, brief: bool = False) -> list[Reason]:
 
 
 def _held_fixed(summary: Summary, study: Study) -> Iterator[str]:
-    conclusion, chance = summary["conclusion"], 1 / len(summary["participants"]["classes"])
+    if (conclusion := summary.get("conclusion")) is None:
+        return
+    chance = 1 / len(summary["participants"]["classes"])
     tests = sorted(conclusion["held_fixed"], key=lambda test: (-test["p_value"], -test["shuffled"]))
     if failed := [test for test in tests if test["fact"] in conclusion["confounds"]]:
         yield (
@@ -133,7 +135,7 @@ def _held_fixed(summary: Summary, study: Study) -> Iterator[str]:
 
 
 def _people_needed(summary: Summary) -> Iterator[str]:
-    if "people_needed" in (conclusion := summary["conclusion"]):
+    if (conclusion := summary.get("conclusion")) and "people_needed" in conclusion:
         people = summary["tasks"][summary["headline"]["task"]]["people"]
         if conclusion["value"] == "too_few_people":
             yield f"With {people:,} people, even a perfect classifier could not be told from luck."

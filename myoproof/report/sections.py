@@ -77,11 +77,10 @@ def study_section(results: Results, outcome: Outcome) -> StudySection:
         *order_sheets(study, paper.order if paper else None),
     ]
     overview = study_tables.summary_sheet(summary, results.params.studies[name].split.tasks)
-    for_journal = [
-        journal_tables.participants_sheet(summary),
-        journal_tables.held_fixed_sheet(summary),
-        journal_tables.classes_sheet(summary),
-    ]
+    for_journal = [journal_tables.participants_sheet(summary)]
+    if conclusion := summary.get("conclusion"):
+        for_journal.append(journal_tables.held_fixed_sheet(summary, conclusion))
+    for_journal.append(journal_tables.classes_sheet(summary))
     note = calibration_note(summary)
 
     def declared(sheet: Sheet) -> Sheet:

@@ -200,7 +200,7 @@ def test_a_result_travels_only_if_the_effect_is_the_same_elsewhere():
     [
         ("site", {"site": np.array(["A", "B"])[Y]}, "only 'b' is left to learn from"),
         ("site", {"site": ["A"] * 18}, "every recording has the site 'A'"),
-        ("site", {"site": ["n/a", *SITES[1:]]}, "has no site"),
+        ("site", {"site": ["n/a", *SITES[1:]]}, "there is no site for"),
         ("external", {"dataset": ["x"] * 18}, "Unknown data set 'west'"),
         ("external", {"dataset": [""] * 18}, "`join`"),
         ("external", {"dataset": ["west"] * 2 + ["x"] * 16}, "two or more classes"),

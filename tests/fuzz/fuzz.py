@@ -12,6 +12,7 @@ import io
 import sys
 import traceback
 import zipfile
+from argparse import Namespace
 from pathlib import Path
 
 import atheris
@@ -87,7 +88,8 @@ def model_file(data):
     model = load_model(FILE)
     card = model.card
     channels = zip(card.channels, NOISE, card.units, strict=False)
-    predict._classify(model, Recording(tuple(Channel(n, x, 1000, u) for n, x, u in channels)))
+    recording = Recording(tuple(Channel(n, x, 1000, u) for n, x, u in channels))
+    predict._classify(model, recording, Namespace())
     predict._worth(card)
 
 
