@@ -12,6 +12,7 @@ from myoproof.audit import Finding
 from myoproof.audit.checks import examine
 from myoproof.audit.cohort_table import cohort_table
 from myoproof.audit.finding import Kind
+from myoproof.cli.options import add_threshold
 from myoproof.core.errors import InputError
 from myoproof.core.recording import Entry, Recording
 from myoproof.core.words import aligned, counted, listed
@@ -26,14 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "manifest", type=Path, help="a CSV file or spreadsheet with path, subject and label"
     )
-    parser.add_argument(
-        "--threshold",
-        type=float,
-        nargs="+",
-        default=[],
-        metavar="X",
-        help="the labels are scores: cut them into classes at these values",
-    )
+    add_threshold(parser)
     parser.add_argument("--json", action="store_true", help="print the findings as JSON")
 
 

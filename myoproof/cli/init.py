@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from myoproof.cli.options import add_threshold
 from myoproof.core.errors import InputError
 from myoproof.workspace import create
 
@@ -30,14 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--positive", metavar="LABEL", help="of two classes, the one that sensitivity is of"
     )
-    parser.add_argument(
-        "--threshold",
-        nargs="+",
-        type=float,
-        default=[],
-        metavar="SCORE",
-        help="cut labels that are scores into classes; a score on a threshold goes above it",
-    )
+    add_threshold(parser)
 
 
 def run(arguments: Namespace) -> None:

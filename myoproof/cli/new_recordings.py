@@ -68,24 +68,28 @@ def as_expected(recording: Recording, card: Card) -> Recording:
 
 def is_unlike(model: TrainedModel, rows: Floats) -> bool | None:
     """Whether the recording is unlike the training people's. None if the model cannot tell."""
-    if model.unfamiliar_columns(rows):
+    if _why_unlike(model, rows):
         return True
-    return model.likeness.remoteness(rows) > 1 if model.likeness else None
+    return False if model.likeness else None
 
 
 def all_warnings(model: TrainedModel, recording: Recording, rows: Floats) -> list[str]:
-    warnings = list(recording.warnings)
+    why = _why_unlike(model, rows)
+    return [*recording.warnings, why] if why else list(recording.warnings)
+
+
+def _why_unlike(model: TrainedModel, rows: Floats) -> str | None:
     if far := model.unfamiliar_columns(rows):
-        warnings.append(
+        return (
             f"The signal lies far outside the training data in {len(far)} of {rows.shape[1]} "
             f"features, such as {far[0]}. Do not trust its class; check its unit and gain."
         )
-    elif model.likeness and (times := model.likeness.remoteness(rows)) > 1:
-        warnings.append(
+    if model.likeness and (times := model.likeness.remoteness(rows)) > 1:
+        return (
             f"It is unlike the training people's recordings: {times:.2f} times as far from them as "
             f"the limit that {USUAL_SHARE:.0%} of held-out ones keep. Do not trust its class."
         )
-    return warnings
+    return None
 
 
 def pairs(flag: str, words: Iterable[str]) -> dict[str, str]:

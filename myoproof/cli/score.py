@@ -14,6 +14,7 @@ import numpy as np
 
 from myoproof.cli.model_worth import About, about, worth
 from myoproof.cli.new_recordings import adjusted, is_unlike, load_listed, pairs
+from myoproof.cli.options import add_threshold
 from myoproof.core import parallel
 from myoproof.core.errors import InputError, or_problem, unknown, without_problems
 from myoproof.core.recording import Entry, Floats, Recording
@@ -75,14 +76,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--channels", nargs="+", metavar="NAME", help="the files' names for the model's channels"
     )
-    parser.add_argument(
-        "--threshold",
-        nargs="+",
-        type=float,
-        default=[],
-        metavar="SCORE",
-        help="cut labels that are scores into classes",
-    )
+    add_threshold(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 

@@ -1,0 +1,14 @@
+"""Options that several commands take."""
+
+from argparse import ArgumentParser
+
+
+def add_threshold(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--threshold",
+        nargs="+",
+        type=float,
+        default=[],
+        metavar="SCORE",
+        help="cut labels that are scores into classes; a score on a threshold goes above it",
+    )
