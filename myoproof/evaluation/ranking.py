@@ -11,6 +11,7 @@ from myoproof.core.store import batch_size
 from myoproof.core.table import ALL, Integers, Table
 from myoproof.evaluation.result_types import Agreement, Ranking
 from myoproof.evaluation.splits import Splits, seen
+from myoproof.models._ties import DECIMALS, heaviest_first
 
 
 def rank_folds(table: Table, splits: Splits, settings: Relieff) -> dict[str, Floats]:
@@ -57,7 +58,8 @@ def _weights(neighbors: int, training_set: tuple[Floats, Integers]) -> Floats:
 
 
 def top_columns(weights: Floats, keep: int) -> Integers:
-    return np.sort(np.argsort(-weights, axis=-1, kind="stable")[..., :keep], axis=-1)
+    """Of equally good columns, the earlier wins."""
+    return np.sort(heaviest_first(weights)[..., :keep], axis=-1)
 
 
 def ranking(table: Table, splits: Splits, weights: dict[str, Floats], keep: int) -> Ranking:
@@ -84,8 +86,8 @@ def agreement(weights: Floats, keep: int) -> Agreement:
     return {
         "keep": keep,
         "folds": folds,
-        "weight": weights.mean(axis=0).tolist(),
-        "weight_sd": weights.std(axis=0).tolist(),
+        "weight": weights.mean(axis=0).round(DECIMALS).tolist(),
+        "weight_sd": weights.std(axis=0).round(DECIMALS).tolist(),
         "kept_share": (kept / folds).tolist(),
         "stability": (shared - by_chance) / (keep - by_chance)
         if keep < columns and folds > 1

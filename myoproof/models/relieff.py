@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from myoproof.core.errors import InputError
 from myoproof.core.parallel import local_workers
+from myoproof.models._ties import heaviest_first
 from myoproof.models.base import training_rows
 from myoproof.models.relieff_kernel import relieff_weights
 
@@ -60,7 +61,7 @@ class ReliefF(SelectorMixin, BaseEstimator):
 
     def _get_support_mask(self) -> np.ndarray:
         check_is_fitted(self, "feature_importances_")
-        ranking = np.argsort(-self.feature_importances_, kind="stable")
+        ranking = heaviest_first(self.feature_importances_)
         mask = np.zeros(len(ranking), dtype=bool)
         mask[ranking[: self.n_features_to_select]] = True
         return mask
