@@ -19,9 +19,9 @@ from typing import Any, TypeVar
 
 import joblib
 from threadpoolctl import ThreadpoolController
-from tqdm import tqdm
 
 from myoproof.core import own_code
+from myoproof.core._progress import shown
 from myoproof.core.errors import InputError
 
 Item = TypeVar("Item")
@@ -33,8 +33,6 @@ WORTH_PROCESSES_S = 5.0
 WORTH_FORKS_S = 0.3
 SAMPLE_S = 0.1
 
-tqdm.monitor_interval = 0  # Its thread would rule out a fork.
-
 
 def each(
     function: Callable[[Item], Result],
@@ -45,14 +43,13 @@ def each(
     threads: bool = False,
     at_once: int | None = None,
 ) -> Iterator[Result]:
-    """Yield `function(item)` for each of `total` items, in order, with a progress bar.
+    """Yield `function(item)` for each of `total` items, in order, and show the progress.
 
     `threads` suits work that releases the GIL. `at_once` bounds the items, and their results,
     that are held in memory.
     """
     results = _results(function, iter(items), total, threads, at_once or max(total, 1))
-    interval_s = 0.2 if sys.stderr.isatty() else 15
-    yield from tqdm(results, description, total, leave=False, delay=2, mininterval=interval_s)
+    yield from shown(results, description, total)
 
 
 def local_workers() -> int:
