@@ -52,10 +52,21 @@ def training_rows(
     estimator: BaseEstimator, X: ArrayLike, y: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows as finite floats, the sorted classes, and each row's position among those."""
+    if _is_plain(X, y) and not hasattr(estimator, "feature_names_in_"):
+        estimator.n_features_in_ = np.shape(X)[1]
+        return np.asarray(X), *class_positions(np.asarray(y))
     rows, targets = validate_data(estimator, X, y, dtype=np.float64)
     if targets.dtype.kind not in "iub":  # Integers always pass, and the check outlasts a small fit.
         check_classification_targets(targets)
     return rows, *class_positions(targets)
+
+
+def _is_plain(X: ArrayLike, y: ArrayLike) -> bool:
+    """Whether scikit-learn's checks, which outlast a small fit, would pass these as they are."""
+    if not (type(X) is np.ndarray and type(y) is np.ndarray):
+        return False
+    is_table = X.ndim == 2 and X.size > 0 and y.shape == X.shape[:1]
+    return is_table and X.dtype == np.float64 and y.dtype.kind == "i" and bool(np.isfinite(X).all())
 
 
 def class_positions(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -13,6 +13,8 @@ WELL_CONDITIONED = 1e-7
 """The smallest ratio of eigenvalues that no solver takes for zero."""
 BLOCK_CELLS = 2**18
 MOST_KEPT_CELLS = 2**24
+_WIDE = 256
+"""With more columns, the cube of their number is most of what a fit costs."""
 
 
 def unshrunk_scores(
@@ -52,7 +54,16 @@ def shrunk_scores(
 ) -> np.ndarray:
     """With each class's covariance shrunk as scikit-learn does, and then pooled."""
     centre = X.mean(axis=0)
-    X, tested = X - centre, tested - centre
+    return _scores(tested - centre, *_shrunk_weights(X - centre, members, shrinkage))
+
+
+def _shrunk_weights(
+    X: np.ndarray, members: np.ndarray, shrinkage: float | str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each class's mean and weights, as (labellings, classes, columns), for centred rows."""
+    if X.shape[1] > max(len(X), _WIDE):
+        pairs = [_by_rows(X, each, shrinkage) for each in members]
+        return np.array([means for means, _ in pairs]), np.array([weights for _, weights in pairs])
     squared, columns = X * X, X.shape[1]
     counts = np.maximum(members.sum(axis=2), 1)
     means = _sums(members, X) / counts[..., None]
@@ -83,7 +94,43 @@ def shrunk_scores(
         pooled = ((priors * (1 - shares))[:, None] @ flat).reshape(-1, columns, columns)
         pooled[:, diagonal, diagonal] += ((priors * shares)[..., None] * targets).sum(axis=1)
         weights[block] = list(map(_solved, pooled, means[block]))
-    return _scores(tested, means, weights)
+    return means, weights
+
+
+def _by_rows(
+    X: np.ndarray, members: np.ndarray, shrinkage: float | str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The same for one labelling of fewer rows than columns, with no matrix of columns x columns.
+
+    The pooled covariance is a diagonal D plus U'U, where U holds each row's weighted distance from
+    its class's mean. Woodbury's identity leaves a system of rows x rows.
+    """
+    means, diagonal = np.zeros((len(members), X.shape[1])), np.zeros(X.shape[1])
+    parts = []
+    for at in np.flatnonzero(members.any(axis=1)):
+        own = X[members[at] > 0]
+        means[at] = own.mean(axis=0)
+        own -= means[at]
+        variances = np.einsum("rc,rc->c", own, own) / len(own)
+        varies = variances > 1e-12 * (variances + means[at] ** 2)
+        if shrinkage == "auto":
+            standard = own * (varies / np.sqrt(np.where(varies, variances, 1)))
+            products = standard @ standard.T
+            norm = np.vdot(products, products) / len(own) ** 2
+            fourth = np.square(products.diagonal()).mean()
+            share = float(_share(norm, fourth, varies, len(own)))
+            target = np.where(varies, variances, 1) * varies.mean()
+        else:
+            share, target = float(shrinkage), np.mean(variances * varies)
+        diagonal += len(own) / len(X) * share * target
+        own *= np.sqrt((1 - share) / len(X))
+        parts.append(own)
+    if diagonal.min() <= WELL_CONDITIONED * X.var(axis=0).max():
+        return means, np.full_like(means, np.nan)
+    scale, rows = 1 / np.sqrt(diagonal), np.vstack(parts)
+    rows *= scale
+    system = rows @ rows.T + np.eye(len(rows))
+    return means, (means * scale - _solved(system, means * scale @ rows.T) @ rows) * scale
 
 
 class _ClassScatter:
@@ -130,7 +177,14 @@ def _ledoit_wolf(
 ) -> np.ndarray:
     """The shrinkage of each class's correlation matrix (Ledoit and Wolf, 2004)."""
     norm = ((np.square(covariances) @ precisions[..., None])[..., 0] * precisions).sum(axis=-1)
-    distance = norm - (precisions > 0).sum(axis=-1) ** 2 / precisions.shape[-1]
+    return _share(norm, fourth, precisions > 0, counts)
+
+
+def _share(
+    norm: np.ndarray, fourth: np.ndarray, varies: np.ndarray, counts: np.ndarray | int
+) -> np.ndarray:
+    """`norm` is the sum of the squared correlations, and `fourth` the mean of |z|^4."""
+    distance = norm - varies.sum(axis=-1) ** 2 / varies.shape[-1]
     error = np.clip((fourth - norm) / counts, 0, None)
     return np.where(error < distance, error / np.where(distance > 0, distance, 1), error > 0)
 

@@ -11,7 +11,12 @@ from sklearn.linear_model import LogisticRegression
 
 from myoproof.core.errors import InputError
 from myoproof.models.base import Classifier, class_members
-from myoproof.models.discriminant_refits import shrunk_scores, unshrunk_scores
+from myoproof.models.discriminant_refits import (
+    _WIDE,
+    _shrunk_weights,
+    shrunk_scores,
+    unshrunk_scores,
+)
 from myoproof.models.frozen import Frozen
 
 LOGISTIC_ITERATIONS = 2000
@@ -39,6 +44,14 @@ class Discriminant(Classifier):
                 "The lda classifier needs features that vary within a class, and none does in "
                 "these training rows. Add recordings, or use knn or logistic."
             )
+        if self.shrinkage is not None and X.shape[1] > _WIDE:
+            # scikit-learn would take an SVD of the covariance, which is many times slower.
+            centre, members = X.mean(axis=0), class_members(labels[None], labels.max() + 1)
+            (means,), (weights,) = _shrunk_weights(X - centre, members, self.shrinkage)
+            if np.isfinite(weights).all():
+                priors = np.bincount(labels) / len(labels)
+                bias = np.log(priors) - ((means / 2 + centre) * weights).sum(axis=1)
+                return self._frozen("linear", {"weights": weights.T, "bias": bias})
         solver = "svd" if self.shrinkage is None else "lsqr"
         model = LinearDiscriminantAnalysis(solver=solver, shrinkage=self.shrinkage)
         with warnings.catch_warnings():
