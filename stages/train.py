@@ -7,6 +7,7 @@ from myoproof.core import paths
 from myoproof.core.files import read_arrays
 from myoproof.core.params import Params, foreign_parts
 from myoproof.core.table import ALL, load_table
+from myoproof.evaluation._workload import workload
 from myoproof.evaluation.assessment import assess
 from myoproof.evaluation.final_model import final_model
 from myoproof.evaluation.predictions import Case, save_predictions
@@ -23,6 +24,7 @@ def main(params: Params, name: str) -> None:
     _, weights = read_arrays(files.weights)
 
     is_headline, task = study.evaluate.model == name, study.evaluate.task
+    print(workload(table, splits, study, model, is_headline), flush=True)
     cases, checks, elsewhere = assess(table, splits, weights, study, model, is_headline)
     held_out = cases[Case(task, ALL, study.features.title, model.name, study.split.lead_protocol)]
     known = params.layout_of(study), checks.get("conclusion"), elsewhere

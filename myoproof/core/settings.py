@@ -257,6 +257,7 @@ class Evaluate(Block):
     confound_permutations: Annotated[int, Field(ge=19)] = 99
     not_confounds: Words | None = None
     set_aside: dict[str, Words] = {}
+    stop_when_settled: bool = False
 
 
 class Study(Block):

@@ -39,7 +39,6 @@ def assess(
         if label in (model.adjust or ()):
             raise InputError(f"adjust: {label} is what a task predicts. Remove it.")
     cases = out_of_fold(table, splits, weights, study, model)
-    checks = headline_checks(table, splits, study, model) if is_headline else Checks()
     task, lead = study.evaluate.task, study.split.lead_protocol
 
     def observed(protocol: str) -> float:
@@ -47,10 +46,11 @@ def assess(
         rows = splits.design(task, protocol)
         return score(pool(held_out, rows, rows.level_for(study, protocol)), "balanced_accuracy")
 
-    elsewhere = []
+    checks = headline_checks(table, splits, study, model, observed) if is_headline else Checks()
+    in_turns, elsewhere = study.evaluate.stop_when_settled, []
     for name, held_out in headline_of(study, model.name).get("elsewhere", {}).items():
         balanced, null = observed(name), checks.get("shuffled", {}).get(name)
-        p_value = permutation_p(balanced, null) if null else None
+        p_value = permutation_p(balanced, null, in_turns) if null else None
         elsewhere.append(ScoreElsewhere(**held_out, balanced_accuracy=balanced, p_value=p_value))
     if not is_headline:
         return Assessment(cases, checks, elsewhere)

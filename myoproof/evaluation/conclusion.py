@@ -47,7 +47,8 @@ def conclude(
     if 1 / (len(shuffled) + 1) > SIGNIFICANT:
         return found
     too_few = design.labellings < FEWEST_LABELLINGS or permutation_p(1, shuffled) > SIGNIFICANT
-    if too_few or permutation_p(observed, shuffled) > SIGNIFICANT:
+    in_turns = study.evaluate.stop_when_settled
+    if too_few or permutation_p(observed, shuffled, in_turns) > SIGNIFICANT:
         found["value"] = "too_few_people" if too_few else "not_shown"
         found["people_needed"], found["if_truly"] = people_needed(design, observed, shuffled)
         return found
@@ -87,7 +88,8 @@ def _held_fixed(
             if (key := _partition(within)) not in nulls:
                 nulls[key] = null_scores(problem, within, study, SUBJECT, count)[1]
             # Few labellings are drawn again and again, and luck must not beat their exact p.
-            p_value = max(permutation_p(observed, nulls[key]), 1 / within.labellings)
+            in_turns = study.evaluate.stop_when_settled and nulls[key] is shuffled
+            p_value = max(permutation_p(observed, nulls[key], in_turns), 1 / within.labellings)
             tests.append(
                 HeldFixed(
                     fact=fact.name,

@@ -8,6 +8,7 @@ from scipy.special import stdtrit
 
 from myoproof.core.recording import Floats
 from myoproof.core.settings import Level
+from myoproof.evaluation import _sequential
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.metrics import weighted_metrics
 from myoproof.evaluation.predictions import Units
@@ -108,9 +109,12 @@ def wilson(share: float, size: float, degrees_of_freedom: float) -> tuple[float,
     return max(0.0, float(centre - half)), min(1.0, float(centre + half))
 
 
-def permutation_p(observed: float, shuffled: list[float]) -> float:
-    """The share of all labellings, the true one too, that score as well as it does."""
-    return (1 + int(np.sum(np.array(shuffled) >= observed - 1e-12))) / (1 + len(shuffled))
+def permutation_p(observed: float, shuffled: list[float], in_turns: bool = False) -> float:
+    """The share of all labellings, the true one too, that score as well as it does.
+
+    With `in_turns`, the shuffles were to stop once the answer was settled, and p allows for that.
+    """
+    return _sequential.p_value(observed, shuffled, in_turns)
 
 
 def paired_difference(first: Units, second: Units, factor: float = 1) -> tuple[Estimate, float]:
@@ -121,7 +125,11 @@ def paired_difference(first: Units, second: Units, factor: float = 1) -> tuple[E
     """
     person = np.unique(first.person, return_inverse=True)[1]
     gain = (first.verdict == first.truth).astype(int) - (second.verdict == second.truth)
-    gains, sizes = np.bincount(person, gain), np.bincount(person)
+    return _difference_of(np.bincount(person, gain), np.bincount(person), factor)
+
+
+def _difference_of(gains: np.ndarray, sizes: np.ndarray, factor: float) -> tuple[Estimate, float]:
+    """For each person: how many more units the first gets right, and how many there are."""
     weights = _resamples(len(gains))
     value = gains.sum() / sizes.sum()
     error = ((weights @ gains) / (weights @ sizes)).std() * np.sqrt(len(gains) / (len(gains) - 1))
@@ -129,6 +137,6 @@ def paired_difference(first: Units, second: Units, factor: float = 1) -> tuple[E
     # People with the same gain are interchangeable, so count the swaps among each kind.
     magnitudes, counts = np.unique(np.abs(gains), return_counts=True)
     kept = np.random.default_rng(0).binomial(counts, 0.5, (SIGN_FLIPS, len(counts)))
-    as_large = np.abs((2 * kept - counts) @ magnitudes) * np.sqrt(factor) >= abs(gains.sum())
+    as_large = np.abs((2 * kept - counts) @ magnitudes) * np.sqrt(factor) >= abs(gains.sum()) - 1e-9
     estimate = Estimate(value, max(-1.0, value - half), min(1.0, value + half))
     return estimate, (1 + as_large.sum()) / (1 + SIGN_FLIPS)

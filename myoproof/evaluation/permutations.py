@@ -1,8 +1,9 @@
 """The permutation test: the score that the same procedure gets on shuffled labels."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import islice, product
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from myoproof.core import parallel
 from myoproof.core.recording import Floats
 from myoproof.core.settings import Level, Protocol, Study
 from myoproof.core.table import Integers
+from myoproof.core.words import counted
+from myoproof.evaluation._sequential import in_turns
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import Problem, assemble, cross_validate, refits, shares_refits
 from myoproof.evaluation.metrics import score
@@ -21,10 +24,18 @@ BLOCK_CELLS = 2**22
 
 
 def null_scores(
-    problem: Problem, design: Design, study: Study, name: str, count: int
+    problem: Problem,
+    design: Design,
+    study: Study,
+    name: str,
+    count: int,
+    observed: float | None = None,
 ) -> tuple[float | None, list[float]]:
     """The scores of `count` shuffles under one of the study's protocols. Before them comes the
-    true labels' score, if the test has folds of its own."""
+    true labels' score, if the test has folds of its own.
+
+    Here and below, to give the `observed` score lets the shuffles stop once the answer is settled.
+    """
     protocol, level, seed = (
         study.split.protocols[name],
         study.headline_level(name),
@@ -32,31 +43,54 @@ def null_scores(
     )
     if count and (own := study.evaluate.permutation_folds.get(name)):
         folds = blind_folds(replace(design, stratum=None), protocol, own, seed)
-        return scores_on_blind_folds(problem, design, folds, level, seed, count)
-    return None, shuffled_scores(problem, design, protocol, level, seed, count)
+        may_stop = observed is not None
+        return scores_on_blind_folds(problem, design, folds, level, seed, count, may_stop)
+    return None, shuffled_scores(problem, design, protocol, level, seed, count, observed)
 
 
 def shuffled_scores(
-    problem: Problem, design: Design, protocol: Protocol, level: Level, seed: int, count: int
+    problem: Problem,
+    design: Design,
+    protocol: Protocol,
+    level: Level,
+    seed: int,
+    count: int,
+    observed: float | None = None,
 ) -> list[float]:
     """Balanced accuracy of the whole procedure, split and all, on `count` label shuffles."""
     if count and ignores_labels(design, protocol):
         folds = make_folds(design, protocol, seed)
-        return labelling_scores(problem, design, folds, level, _shuffles(design, seed, count))
+        return in_turns(_on_folds(problem, design, folds, level, design, seed), count, observed)
     one = partial(_score_with_new_folds, problem, design, protocol, level, seed)
-    return list(parallel.each(one, range(count), "Permutation test", count))
+
+    def scores(numbers: range) -> list[float]:
+        return list(parallel.each(one, numbers, _title(len(numbers)), len(numbers)))
+
+    return in_turns(scores, count, observed)
 
 
 def scores_within_people(
-    problem: Problem, design: Design, folds: Folds, level: Level, seed: int, count: int
+    problem: Problem,
+    design: Design,
+    folds: Folds,
+    level: Level,
+    seed: int,
+    count: int,
+    observed: float | None = None,
 ) -> list[float]:
     """Balanced accuracy of people's own models on `count` shuffles within their sessions."""
-    labellings = _shuffles(replace(design, session=folds.session), seed, count)
-    return labelling_scores(problem, design, folds, level, labellings) if count else []
+    by_session = replace(design, session=folds.session)
+    return in_turns(_on_folds(problem, design, folds, level, by_session, seed), count, observed)
 
 
 def scores_elsewhere(
-    problem: Problem, design: Design, folds: Folds, level: Level, seed: int, count: int
+    problem: Problem,
+    design: Design,
+    folds: Folds,
+    level: Level,
+    seed: int,
+    count: int,
+    observed: float | None = None,
 ) -> list[float]:
     """Balanced accuracy on `count` shuffles within each site or data set that the folds test."""
     if not count:
@@ -64,27 +98,50 @@ def scores_elsewhere(
     tested_in = (folds.roles == Role.TEST).T @ np.arange(1, len(folds.roles) + 1)
     stratum = np.zeros(design.cell.max() + 1, int)
     np.maximum.at(stratum, design.cell, tested_in)
-    labellings = _shuffles(replace(design, stratum=stratum[design.cell]), seed, count)
+    by_site = replace(design, stratum=stratum[design.cell])
     if len(folds.roles) > 1:
-        return labelling_scores(problem, design, folds, level, labellings)
+        return in_turns(_on_folds(problem, design, folds, level, by_site, seed), count, observed)
     # One model, which never saw the tested labels, needs no refit when those are shuffled.
     predictions = cross_validate(problem, folds)
-    return [
-        score(pool(predictions, replace(design, y=y), level), "balanced_accuracy")
-        for y in labellings
-    ]
+
+    def scores(numbers: range) -> list[float]:
+        designs = (replace(design, y=y) for y in _shuffles(by_site, seed, numbers))
+        return [score(pool(predictions, each, level), "balanced_accuracy") for each in designs]
+
+    return in_turns(scores, count, observed)
 
 
 def scores_on_blind_folds(
-    problem: Problem, design: Design, folds: Folds, level: Level, seed: int, count: int
+    problem: Problem,
+    design: Design,
+    folds: Folds,
+    level: Level,
+    seed: int,
+    count: int,
+    may_stop: bool = False,
 ) -> tuple[float, list[float]]:
     """Balanced accuracy of the true labels, and of `count` shuffles, all on the same `folds`.
 
     The folds must have been drawn without the true labels, as `splits.blind_folds` are.
     """
-    labellings = np.vstack([design.y.astype(np.int16), _shuffles(design, seed, count)])
-    observed, *shuffled = labelling_scores(problem, design, folds, level, labellings)
-    return observed, shuffled
+    # Twice, so that the true labels take the same way through the classifier as the shuffles.
+    truth = np.array([design.y] * (1 + shares_refits(problem)), np.int16)
+    observed = labelling_scores(problem, design, folds, level, truth)[0]
+    scores = _on_folds(problem, design, folds, level, design, seed)
+    return observed, in_turns(scores, count, observed if may_stop else None)
+
+
+def _on_folds(
+    problem: Problem, design: Design, folds: Folds, level: Level, shuffled: Design, seed: int
+) -> Callable[[range], list[float]]:
+    """What scores the shuffles with given numbers. `shuffled` says which labels may swap."""
+    return lambda numbers: labelling_scores(
+        problem, design, folds, level, _shuffles(shuffled, seed, numbers)
+    )
+
+
+def _title(shuffles: int) -> str:
+    return f"Permutation test, {counted(shuffles, 'shuffle')}"
 
 
 def labelling_scores(
@@ -103,22 +160,25 @@ def labelling_predictions(
     problem: Problem, folds: Folds, labellings: Integers
 ) -> Iterator[Predictions]:
     """The out-of-fold predictions for each row of `labellings`, which is (labellings, rows)."""
+    title = _title(len(labellings))
     if not shares_refits(problem):
         one = partial(_plainly, problem, folds)
-        for by_fold in parallel.each(one, labellings, "Permutation test", len(labellings)):
+        for by_fold in parallel.each(one, labellings, title, len(labellings)):
             yield assemble(folds, by_fold, every_role=False)
         return
     width = problem.classes * max(problem.values.shape) * (folds.repeat.max() // 100 + 1)
-    for block in np.array_split(
-        labellings, min(len(labellings), len(labellings) * width // BLOCK_CELLS + 1)
-    ):
-        work = partial(refits, problem, block)
-        found = list(
-            parallel.each(work, folds.roles, "Permutation test", len(folds.roles), threads=True)
-        )
+    count = min(len(labellings), len(labellings) * width // BLOCK_CELLS + 1)
+    jobs = list(product(np.array_split(labellings, count), folds.roles))
+    work, size = partial(_shared, problem), len(folds.roles)
+    results = parallel.each(work, jobs, title, len(jobs), threads=True, at_once=size)
+    while found := list(islice(results, size)):
         first = assemble(folds, (each[0] for each in found), every_role=False)
         for probabilities in np.concatenate(found, axis=1, dtype=np.float32):
             yield replace(first, probabilities=probabilities)
+
+
+def _shared(problem: Problem, job: tuple[Integers, Integers]) -> Floats:
+    return refits(problem, *job)
 
 
 def _plainly(problem: Problem, folds: Folds, y: Integers) -> list[Floats]:
@@ -129,8 +189,8 @@ def _shuffled(design: Design, seed: int, number: int) -> Design:
     return design.shuffled(np.random.default_rng([seed, number, 1]))
 
 
-def _shuffles(design: Design, seed: int, count: int) -> Integers:
-    return np.array([_shuffled(design, seed, at).y.astype(np.int16) for at in range(count)])
+def _shuffles(design: Design, seed: int, numbers: range) -> Integers:
+    return np.array([_shuffled(design, seed, at).y.astype(np.int16) for at in numbers])
 
 
 def _score_with_new_folds(

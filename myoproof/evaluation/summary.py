@@ -73,7 +73,7 @@ def summarise(
                 permutations[protocol]["observed"] = observed = checks["unshuffled"][protocol]
                 permutations[protocol]["folds"] = chosen.permutation_folds[protocol]
                 found["balanced_accuracy_unshuffled"] = Estimate(observed)
-            found |= permutation_test(observed, shuffled)
+            found |= permutation_test(observed, shuffled, chosen.stop_when_settled)
             figures += _rows(case, study.headline_level(protocol), found, units.distinct)
     data = data_mark(splits.simulated)
     names = list(dict.fromkeys([classifier, *(model.name for model in models.values())]))
@@ -275,8 +275,10 @@ def _rows(case: Case, level: Level, found: dict[str, Estimate], n: int) -> list[
     ]
 
 
-def permutation_test(observed: float, shuffled: list[float]) -> dict[str, Estimate]:
-    p_value = permutation_p(observed, shuffled)
+def permutation_test(
+    observed: float, shuffled: list[float], in_turns: bool = False
+) -> dict[str, Estimate]:
+    p_value = permutation_p(observed, shuffled, in_turns)
     low, high = np.quantile(shuffled, [0.025, 0.975])
     return {
         "p_value": Estimate(p_value, *intervals.wilson(p_value, len(shuffled), len(shuffled))),

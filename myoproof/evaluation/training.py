@@ -1,6 +1,6 @@
 """Every cross-validation that a study asks of one model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
@@ -134,7 +134,14 @@ def _folds_of(
         yield replace(problem, values=problem.values[:, top], channels=1), own[None]
 
 
-def headline_checks(table: Table, splits: Splits, study: Study, model: Model) -> Checks:
+def headline_checks(
+    table: Table,
+    splits: Splits,
+    study: Study,
+    model: Model,
+    observed: Callable[[str], float] | None = None,
+) -> Checks:
+    """`observed` gives a protocol's balanced accuracy, which `stop_when_settled` needs."""
     headline, design = study.evaluate, splits.designs[study.evaluate.task]
     if headline.level not in design.levels:
         raise InputError(f"evaluate.level: {unknown('level', headline.level, design.levels)}")
@@ -144,17 +151,18 @@ def headline_checks(table: Table, splits: Splits, study: Study, model: Model) ->
     for name in study.headline_protocols:
         protocol, level = study.split.protocols[name], study.headline_level(name)
         folds = splits.folds.get((headline.task, name))
+        true = observed(name) if folds and observed and headline.stop_when_settled else None
         if folds and protocol.by == "within":
-            shuffled[name] = scores_within_people(problem, design, folds, level, seed, count)
+            shuffled[name] = scores_within_people(problem, design, folds, level, seed, count, true)
         elif folds and name in study.split.elsewhere:
             both = splits.design(headline.task, name)
             whole = whole_problem(table, both, model, ALL)
             level = both.level_for(study, name)
-            shuffled[name] = scores_elsewhere(whole, both, folds, level, seed, count)
+            shuffled[name] = scores_elsewhere(whole, both, folds, level, seed, count, true)
         elif folds:
-            observed, shuffled[name] = null_scores(problem, design, study, name, count)
-            if observed is not None:
-                unshuffled[name] = observed
+            own, shuffled[name] = null_scores(problem, design, study, name, count, true)
+            if own is not None:
+                unshuffled[name] = own
     leading = splits.folds[headline.task, study.split.lead_protocol]
     carried = importance(problem, leading, table.columns[ALL])
     return Checks(shuffled=shuffled, unshuffled=unshuffled, importance=carried)

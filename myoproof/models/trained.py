@@ -26,7 +26,7 @@ from myoproof.models.own_parts import unpacked
 from myoproof.signals.layout import Layout
 
 FORMAT = "myoproof-model"
-VERSION = 5
+VERSION = 6
 MAX_BYTES = 2_000_000_000
 MAX_RATE_HZ = 1e6
 FLOOR = 1e-4

@@ -165,11 +165,17 @@ def _tests(study: Study, summary: Summary) -> Iterator[str]:
     yield f"The 95% intervals are Wilson's, at the sample size that a bootstrap implies{widened}."
     if settings.permutations:
         folds = settings.permutation_folds.get(SUBJECT)
+        most = "up to " * settings.stop_when_settled + counted(settings.permutations, "shuffle")
         yield (
-            f"Balanced accuracy was tested against {counted(settings.permutations, 'shuffle')} of "
-            f"the labels, each with all fitting repeated"
-            + (f", on {folds} fixed folds." if folds else ".")
+            f"Balanced accuracy was tested against {most} of the labels, each with all fitting "
+            "repeated" + (f", on {folds} fixed folds." if folds else ".")
         )
+        test = summary["permutations"].get(study.split.lead_protocol)
+        if settings.stop_when_settled and test:
+            yield (
+                f"The test was sequential and used {len(test['shuffled']):,} of them; its p-value "
+                "allows for the stopping rule (Fay, Kim and Hachey, 2007)."
+            )
     if conclusion and (facts := [test["fact"] for test in conclusion["held_fixed"]]):
         yield f"We repeated that test within strata of {listed(facts)}."
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, cast
 from myoproof.core.errors import InputError
 from myoproof.core.params import Params
 from myoproof.core.settings import OWN, SUBJECT, Evaluate, Verdict
+from myoproof.evaluation._sequential import fewest_shuffles
 from myoproof.evaluation.claims import Claim, Paper, headline_claim, is_testable, paper_of
 from myoproof.evaluation.headline import (
     SIGNIFICANT,
@@ -289,7 +290,10 @@ def _shuffle_test(
     if scores is None or p_value is None:
         return None
     folds = settings.permutation_folds.get(protocol)
-    return ShuffleTest(*scores, p_value, settings.permutations, folds)
+    count = settings.permutations
+    return ShuffleTest(
+        *scores, p_value, fewest_shuffles(count) if settings.stop_when_settled else count, folds
+    )
 
 
 def _has_no_effect(params: Params, dataset: str) -> bool:

@@ -199,6 +199,13 @@ def test_a_model_stored_in_format_3_still_gives_its_answer(capsys, tmp_path):
     assert found["predictions"][0]["probabilities"]["patient"] == pytest.approx(0.7452, abs=2e-4)
 
 
+def test_a_model_stored_in_format_5_still_gives_its_answer(capsys, tmp_path):
+    """Release d929a55 trained model_v5 on this cohort, and gave this answer."""
+    write_cohort(tmp_path, people=4, recordings_each=1, effect=2, duration_s=2, seed=1)
+    found = predicted(capsys, Path(__file__).with_name("model_v5"), tmp_path / "p01_1.csv")
+    assert found["predictions"][0]["probabilities"]["patient"] == pytest.approx(0.9452, abs=2e-4)
+
+
 def test_a_model_stored_in_format_4_still_gives_its_answer(capsys, tmp_path):
     """Release f4aa93a trained model_v4 on this cohort, and gave this answer."""
     write_cohort(tmp_path, people=4, recordings_each=1, effect=2, duration_s=2, seed=1)

@@ -42,7 +42,8 @@ studies:
       task: label
       level: subject # window, recording or subject
       paper_protocol: paper
-      permutations: 999 # label shuffles for the p-value
+      permutations: 999 # the most label shuffles for the p-value
+      stop_when_settled: true # end the shuffles once p is clearly below or above 0.05
       permutation_folds: {paper: 10} # by protocol: run that test on so many fixed folds, which is quicker
 
 models:
@@ -51,7 +52,7 @@ models:
   activity_svm: {study: cohort, classifier: svm, settings: {kernel: poly, degree: 3, coef0: 1.0, exact_up_to: 3000}}
   activity_lda: {study: cohort, classifier: pseudo_lda, title: lda}
 
-# Used by the four papers' workspace.
+# The four papers' workspace uses these blocks. Here they may be deleted.
 fetch: {}
 record: {}
 readings: {}

@@ -37,7 +37,8 @@ studies:
       model: lda # the headline: choose it before you look, or the figure is optimistic
       task: label
       level: subject # window, recording or subject
-      permutations: 999 # label shuffles for the p-value
+      permutations: 999 # the most label shuffles for the p-value
+      stop_when_settled: true # end the shuffles once p is clearly below or above 0.05
       permutation_folds: {} # by protocol: run that test on so many fixed folds, which is quicker
 
 models:
@@ -45,7 +46,7 @@ models:
   knn: {study: cohort, classifier: knn, settings: {k: 5}}
   svm: {study: cohort, classifier: svm, settings: {kernel: rbf, C: 1.0, balanced: true, exact_up_to: 3000}}
 
-# Used by the four papers' workspace.
+# The four papers' workspace uses these blocks. Here they may be deleted.
 fetch: {}
 record: {}
 readings: {}

@@ -45,7 +45,8 @@ studies:
       task: label
       level: subject # window, recording or subject
       paper_protocol: paper_80
-      permutations: 999 # label shuffles for the p-value
+      permutations: 999 # the most label shuffles for the p-value
+      stop_when_settled: true # end the shuffles once p is clearly below or above 0.05
       permutation_folds: {paper_80: 50} # by protocol: run that test on so many fixed folds, which is quicker
 
 models:
@@ -53,7 +54,7 @@ models:
   knee_lda: {study: cohort, classifier: lda, settings: {shrinkage: auto}}
   knee_svm: {study: cohort, classifier: svm, settings: {kernel: rbf, C: 1.0, exact_up_to: 3000}}
 
-# Used by the four papers' workspace.
+# The four papers' workspace uses these blocks. Here they may be deleted.
 fetch: {}
 record: {}
 readings: {}

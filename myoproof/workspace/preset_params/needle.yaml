@@ -38,13 +38,14 @@ studies:
       task: label
       level: subject # window, recording or subject
       paper_protocol: paper
-      permutations: 199 # label shuffles for the p-value
+      permutations: 199 # the most label shuffles for the p-value
+      stop_when_settled: true # end the shuffles once p is clearly below or above 0.05
       permutation_folds: {} # by protocol: run that test on so many fixed folds, which is quicker
 
 models:
   needle_svm: {study: cohort, classifier: svm, settings: {kernel: linear, C: 1.0, balanced: true, exact_up_to: 3000}}
 
-# Used by the four papers' workspace.
+# The four papers' workspace uses these blocks. Here they may be deleted.
 fetch: {}
 record: {}
 readings: {}

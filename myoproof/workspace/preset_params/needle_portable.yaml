@@ -39,13 +39,14 @@ studies:
       model: needle_portable # the headline: choose it before you look, or the figure is optimistic
       task: label
       level: subject # window, recording or subject
-      permutations: 199 # label shuffles for the p-value
+      permutations: 199 # the most label shuffles for the p-value
+      stop_when_settled: true # end the shuffles once p is clearly below or above 0.05
       permutation_folds: {subject: 3} # by protocol: run that test on so many fixed folds, which is quicker
 
 models:
   needle_portable: {study: cohort, classifier: logistic, settings: {C: 0.1, balanced: true}}
 
-# Used by the four papers' workspace.
+# The four papers' workspace uses these blocks. Here they may be deleted.
 fetch: {}
 record: {}
 readings: {}

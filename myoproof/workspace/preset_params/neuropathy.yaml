@@ -38,7 +38,8 @@ studies:
       task: label
       level: subject # window, recording or subject
       paper_protocol: paper
-      permutations: 199 # label shuffles for the p-value
+      permutations: 199 # the most label shuffles for the p-value
+      stop_when_settled: true # end the shuffles once p is clearly below or above 0.05
       permutation_folds: {} # by protocol: run that test on so many fixed folds, which is quicker
 
 models:
@@ -48,7 +49,7 @@ models:
     settings: {hidden: 7}
     vary: {hidden: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}
 
-# Used by the four papers' workspace.
+# The four papers' workspace uses these blocks. Here they may be deleted.
 fetch: {}
 record: {}
 readings: {}
