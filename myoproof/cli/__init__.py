@@ -13,6 +13,7 @@ COMMANDS = {
     "manifest": "list a folder's recordings by what their names say",
     "audit": "check a cohort for duplicates, bad signals and confounds",
     "init": "make a DVC workspace for your cohort or for the four papers",
+    "compare": "compare a workspace's experiments, and correct the winner's score",
     "predict": "classify recordings with a trained model",
     "score": "test a trained model on another labelled cohort",
     "record": "record a person from an Arduino",

@@ -27,6 +27,7 @@ from myoproof.core.settings import Block, Name, Seed, Study, Words
 AnyBlock = TypeVar("AnyBlock", bound=Block)
 Choices = Annotated[list[Any], Field(min_length=1)]
 MOST_CANDIDATES = 200
+_MOST_POINTS = 2000
 RAW = "raw"
 """The feature that is the samples themselves."""
 
@@ -150,6 +151,17 @@ class Readings(Classifier):
     tested_by: str = ""
 
 
+class Sweep(Block):
+    grid: Annotated[dict[str, Choices], Field(min_length=1)]
+
+    @field_validator("grid")
+    @classmethod
+    def _few_enough(cls, grid: dict[str, list[Any]]) -> dict[str, list[Any]]:
+        if (count := math.prod(map(len, grid.values()))) > _MOST_POINTS:
+            raise ValueError(f"That makes {count:,} points; the limit is {_MOST_POINTS:,}.")
+        return grid
+
+
 class Params(Block):
     fetch: dict[Name, Fetch] = {}
     record: dict[Name, Record] = {}
@@ -159,6 +171,7 @@ class Params(Block):
     studies: dict[Name, Study]
     models: dict[Name, Model]
     readings: dict[Name, Readings] = {}
+    sweeps: dict[Name, Sweep] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -169,6 +182,15 @@ class Params(Block):
 
     def models_of(self, study: str) -> dict[str, Model]:
         return {name: model for name, model in self.models.items() if model.study == study}
+
+    def _of_study(self, name: str) -> dict[str, Any]:
+        """Every setting behind a study's results, laid out as in params.yaml."""
+        study = self.studies[name]
+        join = self.join.get(study.dataset)
+        sources = {study.dataset, *((join.first, join.second) if join else ())}
+        kept: dict[str, Any] = dict.fromkeys(("fetch", "record", "gather", "join"), sources)
+        kept |= {"studies": {name}, "models": set(self.models_of(name))}
+        return self.model_dump(mode="json", include=kept)
 
     def layout_of(self, study: Study) -> str:
         """That of the files that the study's models learn from."""
@@ -215,6 +237,8 @@ class Params(Block):
                     "or `dataset`. Give those a study of their own."
                 )
             _refer(f"readings.{name}.dataset", "data set", readings.dataset, [dataset])
+        for name in self.sweeps:
+            _refer(f"sweeps.{name}", "study", name, self.studies)
         return self
 
 

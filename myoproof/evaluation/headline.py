@@ -75,6 +75,9 @@ def study_metrics(summary: Figures) -> dict[str, str | float]:
         for key in ("balanced", "p"):
             rows[f"{protocol}_{key}"] = headline_row(summary, protocol, further[key])
     figures: dict[str, str | float] = {key: row["value"] for key, row in rows.items() if row}
+    accuracy = headline_row(summary, lead, "accuracy")
+    if accuracy and accuracy["ci_low"] is not None and accuracy["ci_high"] is not None:
+        figures = {"ci_low": accuracy["ci_low"], "ci_high": accuracy["ci_high"], **figures}
     if conclusion := summary.get("conclusion"):
         figures["conclusion"] = conclusion["value"]
         if conclusion["confounds"]:

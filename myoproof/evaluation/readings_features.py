@@ -6,23 +6,28 @@ from functools import partial
 from itertools import chain
 
 from myoproof.core import parallel
+from myoproof.core.recording import Floats
 from myoproof.core.settings import Dwt, Study
 from myoproof.core.store import Source, Store
 from myoproof.core.table import Table, collect
 from myoproof.features.rows import Rows, rows_of_each
+from myoproof.features.standardising import standardised_by
 from myoproof.signals.dwt import decompose
 from myoproof.signals.layout import Layout
 from myoproof.signals.preprocess import preprocess, selection
+from myoproof.signals.references import reference_levels
 
 # Recordings go through together, since a short one costs less than the call does.
 SAMPLES_AT_ONCE = 2**22
+_Levels = dict[str, Floats]
+"""Of each recording's references, by its name."""
 
 
 class FeatureTables:
-    """Of the recordings in each study's headline task."""
+    """Of the recordings in each study's headline task or, with `every_task`, of all its own."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, store: Store, every_task: bool = False) -> None:
+        self._store, self._every_task = store, every_task
         self._tables: dict[str, Table] = {}
 
     def of(self, studies: list[Study]) -> list[Table]:
@@ -33,35 +38,41 @@ class FeatureTables:
                 groups[study.preprocess.model_dump_json()][key] = study
         planned = [(group, *self._batches(next(iter(group.values())))) for group in groups.values()]
         jobs = [
-            (layout, [*group.values()], batch)
-            for group, layout, batches in planned
+            (layout, levels, [*group.values()], batch)
+            for group, layout, levels, batches in planned
             for batch in batches
         ]
         results = iter(
             list(parallel.each(partial(_rows, self._store), jobs, "Features", len(jobs)))
         )
-        for group, layout, batches in planned:
+        for group, layout, _, batches in planned:
             sources, rows = zip(*(next(results) for _ in batches), strict=True)
-            for at, key in enumerate(group):
+            for at, (key, study) in enumerate(group.items()):
                 own = chain.from_iterable(by_study[at] for by_study in rows)
                 self._tables[key] = collect([*chain(*sources)], own, asdict(layout))
+                if columns := study.features.standardise_by:
+                    self._tables[key] = standardised_by(self._tables[key], columns)
         return [self._tables[key] for key in keys]
 
-    def _batches(self, study: Study) -> tuple[Layout, list[list[int]]]:
+    def _batches(self, study: Study) -> tuple[Layout, _Levels, list[list[int]]]:
         chosen, layout = selection(self._store, study.preprocess)
-        task = study.split.tasks[study.evaluate.task]
-        chosen = [at for at in chosen if self._store.sources[at].matches(task.select)]
+        select = {} if self._every_task else study.split.tasks[study.evaluate.task].select
+        chosen = [at for at in chosen if self._store.sources[at].matches(select)]
+        scaled = study.preprocess.percent_of_reference
+        levels = reference_levels(self._store, chosen, layout, study.preprocess) if scaled else {}
         size = max(1, SAMPLES_AT_ONCE // self._store.most_samples)
-        return layout, [chosen[first : first + size] for first in range(0, len(chosen), size)]
+        return layout, levels, [chosen[at : at + size] for at in range(0, len(chosen), size)]
 
 
 def _rows(
-    store: Store, job: tuple[Layout, list[Study], list[int]]
+    store: Store, job: tuple[Layout, _Levels, list[Study], list[int]]
 ) -> tuple[list[Source], list[list[dict[str, Rows]]]]:
     """Some recordings and their noisy copies, and their rows for studies that preprocess alike."""
-    layout, studies, positions = job
+    layout, levels, studies, positions = job
     wholes = [
-        each for at in positions for each in preprocess(store[at], layout, studies[0].preprocess)
+        each
+        for item in map(store.__getitem__, positions)
+        for each in preprocess(item, layout, studies[0].preprocess, levels.get(item.source.name))
     ]
     dwts: set[Dwt | None] = {study.dwt for study in studies}
     items = {dwt: [decompose(each, dwt) for each in wholes] if dwt else wholes for dwt in dwts}

@@ -122,9 +122,11 @@ def _apply(choices: dict[str, Any], tree: dict[str, Any]) -> list[str]:
     for path, value in choices.items():
         *parents, last = steps = path.split(".")
         if steps[0] not in STEPS:
-            raise InputError(f"readings grid, {path}: {unknown('step', steps[0], STEPS)}")
+            raise InputError(f"grid, {path}: {unknown('step', steps[0], STEPS)}")
         block = tree
         for parent in parents:
+            if not isinstance(block.get(parent) or {}, dict):
+                raise InputError(f"grid, {path}: {parent} has no settings within it.")
             # A copy, since the block may be a value of the grid itself.
             block[parent] = dict(block.get(parent) or {})
             block = block[parent]
@@ -137,6 +139,6 @@ def _apply(choices: dict[str, Any], tree: dict[str, Any]) -> list[str]:
 def _reading(study: Study, settings: Readings, choices: dict[str, Any]) -> Reading:
     tree = _tree(study, settings)
     changed = _apply(choices, tree)
-    origin = f"the reading {choices}"
+    origin = f"the variant {choices}"
     classifier = validate(Classifier, tree.pop("model"), origin)
     return Reading(choices, changed, validate(Study, tree, origin), classifier)

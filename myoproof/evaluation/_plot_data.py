@@ -1,0 +1,32 @@
+"""The headline's ROC curve and confusion matrix, as the CSV files that `dvc plots` draws."""
+
+from itertools import product
+from pathlib import Path
+
+from myoproof.core.sheets import write_csv
+from myoproof.evaluation.headline import headline_row, lead_protocol
+from myoproof.evaluation.result_types import Summary
+
+
+def write_roc(summary: Summary, path: Path) -> None:
+    curve = summary["roc"][0]
+    columns = ["false_positive_rate", "true_positive_rate", "data"]
+    points = zip(curve["false_positive_rate"], curve["true_positive_rate"], strict=True)
+    rows = (dict(zip(columns, (*point, summary["data"]), strict=True)) for point in points)
+    write_csv(path, columns, rows)
+
+
+def write_confusion(summary: Summary, path: Path) -> None:
+    """A row for each tested window, recording or person, since DVC's template counts rows."""
+    lead, headline = lead_protocol(summary), summary["headline"]
+    level = headline["levels"][lead] if headline_row(summary, lead, "accuracy") else "recording"
+    wanted = {"protocol": lead, "level": level, "part": "test"}
+    wanted |= {"task": headline["task"], "classifier": headline["classifier"]}
+    counts = next(m["counts"] for m in summary["confusions"] if wanted.items() <= m.items())
+    classes = list(enumerate(summary["tasks"][headline["task"]]["classes"]))
+    rows = (
+        {"actual": actual, "predicted": predicted, "data": summary["data"]}
+        for (row, actual), (column, predicted) in product(classes, classes)
+        for _ in range(counts[row][column])
+    )
+    write_csv(path, ["actual", "predicted", "data"], rows)

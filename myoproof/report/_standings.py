@@ -1,0 +1,156 @@
+"""Compared points as JSON, as rows of a spreadsheet, and as a table for the terminal."""
+
+import textwrap
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from myoproof.core.words import aligned, counted, listed
+from myoproof.evaluation._points import Point, Row, Standings
+from myoproof.evaluation.intervals import Estimate
+from myoproof.report.figures.words import UNITS, as_in_params, percent
+
+MOST_SHOWN = 40
+
+
+def as_json(found: Standings) -> dict[str, Any]:
+    return {
+        "points": [_plain(row) for row in found.rows],
+        "best": found.best.name,
+        "best_corrected": found.corrected and round(found.corrected, 4),
+        "reference": found.reference.name,
+        "study": found.study,
+        "data": "simulated" if is_simulated(found) else "real",
+        "notes": list(cautions(found)),
+    }
+
+
+def _plain(row: Row) -> dict[str, Any]:
+    return {
+        "name": row.point.name,
+        "settings": row.point.settings,
+        **row.point.held_out.accuracy.rounded(),
+        "difference": row.difference and row.difference.rounded()["value"] + 0,
+        "p": row.p and round(float(row.p), 4),
+    }
+
+
+def as_records(found: Standings) -> list[dict[str, Any]]:
+    """With a column for each setting. A negative number as text would be taken for a formula."""
+    records = []
+    for row in found.rows:
+        name, settings, *results = _plain(row).items()
+        numbers = {key: "" if value is None else Decimal(f"{value:.4f}") for key, value in results}
+        texts = {
+            path: value if isinstance(value, int | float) else as_in_params(value)
+            for path, value in settings[1].items()
+        }
+        records.append(dict([name]) | texts | numbers | {"data": row.point.held_out.data})
+    return records
+
+
+def as_text(found: Standings) -> str:
+    rows, names = shown_rows(found), short_names(list(found.reference.settings))
+    table = [["point", *names, "accuracy (95% interval)", "difference (95% interval)", "p", ""]]
+    for row in rows:
+        is_reference = row.point is found.reference
+        table.append(
+            [
+                row.point.name,
+                *map(as_in_params, row.point.settings.values()),
+                _with_interval(row.point.held_out.accuracy),
+                "reference" if is_reference else _in_points(row.difference),
+                "" if is_reference or row.p is None else f"{row.p:.2g}",
+                "best" * (row.point is found.best and len(rows) > 1),
+            ]
+        )
+    sentences = [*verdict(found), *cautions(found)]
+    if len(rows) < len(found.rows):
+        sentences.insert(0, f"The table shows {len(rows)} of {len(found.rows):,} points, the best.")
+    below = (textwrap.fill(sentence, 100) for sentence in sentences)
+    title = f"{heading(found)}." + " The data is simulated." * is_simulated(found)
+    return "\n".join([title, "", *aligned(table), "", *below])
+
+
+def shown_rows(found: Standings) -> list[Row]:
+    """The best, and the reference, in their own order."""
+    ranked = sorted(
+        found.rows,
+        key=lambda row: (row.point is not found.reference, -row.point.held_out.accuracy.value),
+    )
+    kept = {id(row) for row in ranked[:MOST_SHOWN]}
+    return [row for row in found.rows if id(row) in kept]
+
+
+def short_names(paths: list[str]) -> list[str]:
+    """Without `studies.NAME.` or `models.`, which say nothing here."""
+    parts = [path.split(".") for path in paths]
+    return [".".join(each[{"studies": 2, "models": 1}.get(each[0], 0) :]) for each in parts]
+
+
+def heading(found: Standings) -> str:
+    held_out = found.reference.held_out
+    whom = "on new people" if held_out.new_people else "within subjects"
+    return f"Accuracy of {found.study} {whom}, counting {UNITS[held_out.level]}"
+
+
+def verdict(found: Standings) -> Iterator[str]:
+    if len(found.rows) < 2:
+        yield "There is only one point, so nothing was chosen. `dvc exp run -S` makes more."
+        return
+    best = found.best
+    yield (
+        f"The best of {counted(len(found.rows), 'point')} is {best.name}, with "
+        f"{percent(best.held_out.accuracy.value)}."
+        + (
+            f" Corrected for having been chosen, it is worth about {percent(found.corrected)}."
+            if found.corrected is not None
+            else " The points share too few people to correct that for having been chosen."
+        )
+    )
+    yield (
+        f"Differences are in percentage points from {found.reference.name}, paired by person. "
+        "The p-values are not adjusted for the number of points."
+    )
+
+
+def cautions(found: Standings) -> Iterator[str]:
+    """Whatever makes the points' accuracies mean different things."""
+    points, base = [row.point for row in found.rows], found.reference
+
+    def unlike(field: str) -> list[Point]:
+        return [p for p in points if getattr(p.held_out, field) != getattr(base.held_out, field)]
+
+    for field, what in (("classes", "classes"), ("level", "unit"), ("new_people", "protocol")):
+        if others := [point.name for point in unlike(field)]:
+            yield (
+                f"The {what} of {listed(others)} and of {base.name} are not the same, so their "
+                "accuracies answer different questions."
+            )
+    if any(len(point.held_out.people) > found.shared_people for point in points):
+        yield (
+            "The points did not all test the same people. A difference uses those whom both "
+            f"tested, and the correction uses the {found.shared_people:,} whom all tested."
+        )
+    if scaled := [point.name for point in points if point.held_out.calibration]:
+        yield f"In {listed(scaled)}, a tested person's or site's own recordings scale their data."
+
+
+def is_simulated(found: Standings) -> bool:
+    return any(row.point.held_out.data == "simulated" for row in found.rows)
+
+
+def _with_interval(estimate: Estimate) -> str:
+    value, low, high = (100 * round(each or 0, 4) for each in estimate)
+    return f"{value:.1f}% ({low:.1f} to {high:.1f})"
+
+
+def _in_points(difference: Estimate | None) -> str:
+    if difference is None:
+        return "other people"
+    if not any(
+        difference
+    ):  # Resampling finds no spread, and an interval of no width would mislead.
+        return "0 for everyone"
+    value, low, high = (100 * round(each or 0, 4) + 0 for each in difference)
+    return f"{value:+.1f} ({low:+.1f} to {high:+.1f})"
