@@ -1,8 +1,9 @@
 # A new data set, study or model is a new block in params.yaml, and needs no edit here.
-# DVC rewrites all of dvc.lock after each stage, so a stage lists one stamp and not all its code.
-# A study's settings reach its stages through the stamps too, as it may borrow them with `like`.
+# Each stage lists its own settings as `params`. Its stamp holds a record of all else that it reads
+# beside its data: the code that it imports, and the settings of other blocks. One file stands for
+# all of that, because DVC rewrites the whole of dvc.lock after each stage.
 vars:
-  - join: {} # params.yaml may leave this block out
+  - {fetch: {}, record: {}, gather: {}, join: {}, sweeps: {}} # params.yaml may leave these out
 
 stages:
   stamp:
@@ -13,52 +14,61 @@ stages:
       - custom
       - papers
       - params.yaml
-    params:
-      - studies
     outs:
-      - data/stamps
+      - data/stamps: {persist: true} # kept, so that unchanged code is not parsed again
 
   fetch:
     foreach: ${fetch}
     do:
       cmd: python -m stages.fetch ${key}
       deps:
-        - data/stamps/fetch
+        - data/stamps/fetch@${key}
       params:
         - fetch.${key}
       outs:
         - data/raw/${key}: {persist: true} # kept, so that a download resumes
+
+  watch:
+    foreach: ${datasets}
+    do:
+      cmd: python -m stages.watch ${key}
+      deps:
+        - data/stamps/watch@${key}
+      outs:
+        - data/watched/${key}/now/index: {cache: false}
 
   record:
     foreach: ${record}
     do:
       cmd: python -m stages.record ${key}
       deps:
-        - data/stamps/record
-        - ${item.folder}
+        - data/stamps/record@${key}
+        - data/watched/${key}/now/index
+        - data/watched/${key}/now/files
       params:
         - record.${key}
       outs:
-        - data/raw/${key}
+        - data/raw/${key}: {persist: true}
 
   gather:
     foreach: ${gather}
     do:
       cmd: python -m stages.gather ${key}
-      always_changed: true # a manifest may point anywhere, so DVC cannot watch its files
       deps:
-        - data/stamps/gather
+        - data/stamps/gather@${key}
+        - data/watched/${key}/now/index # links to the recordings, which may lie anywhere
+        - data/watched/${key}/now/files
       params:
         - gather.${key}
       outs:
-        - data/raw/${key}
+        - data/raw/${key}: {persist: true} # kept, for a machine that lacks the recordings
 
   join:
     foreach: ${join}
     do:
       cmd: python -m stages.join ${key}
       deps:
-        - data/stamps/join
+        - data/stamps/join@${key}
         - data/ingested/${item.first}
         - data/ingested/${item.second}
       params:
@@ -71,7 +81,7 @@ stages:
     do:
       cmd: python -m stages.ingest ${key}
       deps:
-        - data/stamps/ingest
+        - data/stamps/ingest@${key}
         - data/raw/${key}
       params:
         - datasets.${key}.layout
@@ -83,7 +93,7 @@ stages:
     do:
       cmd: python -m stages.audit ${key}
       deps:
-        - data/stamps/audit
+        - data/stamps/audit@${key}
         - data/ingested/${key}
       params:
         - datasets.${key}.labels
@@ -99,6 +109,8 @@ stages:
       deps:
         - data/stamps/preprocess@${key}
         - data/ingested/${item.dataset}
+      params:
+        - studies.${key}.preprocess
       outs:
         - data/studies/${key}/preprocessed
 
@@ -109,6 +121,8 @@ stages:
       deps:
         - data/stamps/dwt@${key}
         - data/studies/${key}/preprocessed
+      params:
+        - studies.${key}.dwt
       outs:
         - data/studies/${key}/subbands
 
@@ -120,8 +134,11 @@ stages:
         - data/stamps/features@${key}
         - data/studies/${key}/preprocessed
         - data/studies/${key}/subbands
+      params:
+        - studies.${key}.features
       outs:
         - data/studies/${key}/features.npz
+        - data/studies/${key}/rows.npz
 
   split:
     foreach: ${studies}
@@ -129,8 +146,10 @@ stages:
       cmd: python -m stages.split ${key}
       deps:
         - data/stamps/split@${key}
-        - data/studies/${key}/features.npz
+        - data/studies/${key}/rows.npz
         - data/results/audit/${item.dataset}.json
+      params:
+        - studies.${key}.split
       outs:
         - data/studies/${key}/split.npz
         - data/studies/${key}/measured.json
@@ -143,6 +162,8 @@ stages:
         - data/stamps/relieff@${key}
         - data/studies/${key}/features.npz
         - data/studies/${key}/split.npz
+      params:
+        - studies.${key}.relieff
       outs:
         - data/studies/${key}/relieff.npz
         - data/results/relieff/${key}.json
@@ -159,6 +180,7 @@ stages:
         - data/studies/${item.study}/relieff.npz
       params:
         - models.${key}
+        - studies.${item.study}.evaluate
       outs:
         - data/studies/${item.study}/predictions/${key}.npz
         - data/models/${key}
@@ -185,6 +207,8 @@ stages:
         - data/studies/${key}/predictions
         - data/results/readings/${key}.json
         - data/results/audit/${item.dataset}.json
+      params:
+        - studies.${key}.evaluate
       outs:
         - data/results/studies/${key}.json
       metrics:
@@ -196,6 +220,8 @@ stages:
             x: false_positive_rate
             y: true_positive_rate
             template: simple
+        - plots/confusion/${key}.csv: {cache: false, x: predicted, y: actual, template: confusion}
+        - plots/people/${key}.json: {cache: false, x: accuracy, y: person, template: bar_horizontal}
 
   plot:
     foreach: ${studies}
@@ -208,9 +234,26 @@ stages:
         - data/studies/${key}/subbands
         - data/studies/${key}/features.npz
         - data/results/relieff/${key}.json
+        - data/results/readings/${key}.json
         - data/results/studies/${key}.json
       plots:
         - plots/figures/studies/${key}: {cache: false}
+
+  sweep:
+    foreach: ${sweeps}
+    do:
+      cmd: python -m stages.sweep ${key}
+      deps:
+        - data/stamps/sweep@${key}
+        - data/ingested # all of them, since DVC cannot look up the study's own from here
+      params:
+        - sweeps.${key}
+        - studies.${key}
+      outs:
+        - metrics/sweeps/${key}.json: {cache: false}
+        - metrics/sweeps/${key}.csv: {cache: false}
+      plots:
+        - plots/sweeps/${key}.png: {cache: false}
 
   report:
     cmd: python -m stages.report
@@ -220,12 +263,11 @@ stages:
       - data/results
       - plots/figures/audit
       - plots/figures/studies
-    outs:
-      - metrics/results.csv: {cache: false}
-      - metrics/claims.csv: {cache: false}
-      - metrics/comparisons.csv: {cache: false}
-      - plots/report.html: {cache: false}
-      - plots/tables: {cache: false}
+    outs: # DVC's cache lacks these, so they are kept until there are new ones
+      - metrics/results.csv: {cache: false, persist: true}
+      - metrics/claims.csv: {cache: false, persist: true}
+      - metrics/comparisons.csv: {cache: false, persist: true}
+      - plots/report.html: {cache: false, persist: true}
+      - plots/tables: {cache: false, persist: true}
     plots:
-      - plots/headline.png: {cache: false}
-      - plots/figures/readings: {cache: false}
+      - plots/headline.png: {cache: false, persist: true}

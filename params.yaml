@@ -313,7 +313,7 @@ models:
         - {classifier: logistic, settings: {C: 0.1, balanced: true}}
 
 # Each paper's protocol under every combination of the settings that it leaves open.
-# These never change the defaults above, and a sweep of a setting in the grid does not rerun them.
+# These never change the defaults above, and a change to a setting in the grid does not rerun them.
 # The defaults are the reading nearest to `choose_on` or, without that, each list's first value.
 readings:
   knee:

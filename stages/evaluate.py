@@ -4,8 +4,10 @@ from myoproof.core import paths
 from myoproof.core.confound import confounds_seen
 from myoproof.core.files import read_json, write_json
 from myoproof.core.params import Params
-from myoproof.core.sheets import write_csv
-from myoproof.core.table import load_table
+from myoproof.core.table import ALL, load_table
+from myoproof.evaluation._plot_data import write_confusion, write_roc
+from myoproof.evaluation._points import held_out_of
+from myoproof.evaluation._stored_point import save_point
 from myoproof.evaluation.answers import three_answers
 from myoproof.evaluation.claims import is_testable, paper_of, unanswered
 from myoproof.evaluation.headline import classifier_metrics, study_metrics
@@ -25,8 +27,8 @@ def main(params: Params, name: str) -> None:
         predicted, checked = load_predictions(files.predictions / f"{key}.npz")
         cases |= predicted
         checks |= checked | {"tuned": checks["tuned"] | checked.get("tuned", {})}
-    table = load_table(files.features, files.measured)
-    summary = summarise(name, study, models, load_splits(files.split), cases, checks, table)
+    table, splits = load_table(files.features, files.measured), load_splits(files.split)
+    summary = summarise(name, study, models, splits, cases, checks, table)
     if paper := paper_of(params, name):
         findings = read_json(paths.of_dataset(study.dataset).audit)["findings"]
         confounds = confounds_seen(findings, study.preprocess.channels)
@@ -44,11 +46,11 @@ def main(params: Params, name: str) -> None:
     for key, model in models.items():
         figures = classifier_metrics(summary, model.name)
         write_json(paths.METRICS / "models" / name / f"{key}.json", figures)
-    curve = summary["roc"][0]
-    columns = ["false_positive_rate", "true_positive_rate", "data"]
-    points = zip(curve["false_positive_rate"], curve["true_positive_rate"], strict=True)
-    rows = (dict(zip(columns, (*point, summary["data"]), strict=True)) for point in points)
-    write_csv(paths.PLOTS / "roc" / f"{name}.csv", columns, rows)
+    write_roc(summary, paths.PLOTS / "roc" / f"{name}.csv")
+    write_confusion(summary, paths.PLOTS / "confusion" / f"{name}.csv")
+    headline = study.evaluate.task, ALL, study.features.title, summary["headline"]["classifier"]
+    leading = cases[Case(*headline, study.split.lead_protocol)]
+    save_point(params, name, held_out_of(leading, splits, study))
 
 
 if __name__ == "__main__":

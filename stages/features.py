@@ -23,7 +23,9 @@ def main(params: Params, name: str) -> None:
     table = collect(store.sources, store.each(rows, "Features"), layout)
     if columns := study.features.standardise_by:
         table = standardised_by(table, columns)
-    save_table(files.features, replace(table, too_short=store.facts.get("too_short", [])))
+    table = replace(table, too_short=store.facts.get("too_short", []))
+    save_table(files.features, table)
+    save_table(files._rows, replace(table, values={}, columns={}))
 
 
 if __name__ == "__main__":

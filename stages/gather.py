@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from myoproof.core import paths
 from myoproof.core.params import Params
-from myoproof.datasets import inventory, manifest
+from myoproof.datasets import manifest
 from stages import run
+from stages._watched import take_inventory
 
 
 def main(params: Params, name: str) -> None:
     source = params.gather[name]
-    inventory.take(Path(source.manifest), paths.of_dataset(name).raw, source.thresholds)
-    for notice in manifest.notices(Path(source.manifest)):
-        print(notice)
+    if take_inventory(name, Path(source.manifest), source.thresholds):
+        for notice in manifest.notices(Path(source.manifest)):
+            print(notice)
 
 
 if __name__ == "__main__":

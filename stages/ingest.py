@@ -1,9 +1,12 @@
 """Read a data set's files into one store of recordings."""
 
+from contextlib import nullcontext
+
 from myoproof.core import paths
 from myoproof.core.params import Params
 from myoproof.core.store import Store
 from myoproof.core.words import of_people
+from myoproof.datasets import inventory
 from myoproof.datasets.ingest import ingest
 from myoproof.datasets.layouts import LAYOUTS
 from stages import run
@@ -12,7 +15,13 @@ from stages import run
 def main(params: Params, name: str) -> None:
     files = paths.of_dataset(name)
     layout = LAYOUTS[params.datasets[name].layout]
-    ingest(layout.entries(files.raw), getattr(layout, "load_each", layout.load), files.ingested)
+    load = getattr(layout, "load_each", layout.load)
+    try:
+        with inventory._as_taken(files.raw) if layout is inventory else nullcontext():
+            ingest(layout.entries(files.raw), load, files.ingested)
+    except inventory._Changed:
+        (files.raw / "inventory.json").unlink()  # So that DVC has the checksums taken again.
+        raise
     store = Store(files.ingested)
     print(f"Read {len(store)} recordings of {of_people(len({s.person for s in store.sources}))}.")
     for subject, person in store.facts["people"].items():

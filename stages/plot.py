@@ -6,9 +6,11 @@ from myoproof.core.params import Params
 from myoproof.core.store import Store
 from myoproof.core.table import load_table
 from myoproof.evaluation.claims import claims
+from myoproof.evaluation.readings_grid import placed
 from myoproof.evaluation.result_types import Ranking, Summary
 from myoproof.report.figures import accuracy, scores, steps, values
 from myoproof.report.figures.album import Album
+from myoproof.report.figures.readings import draw_every_readings
 from myoproof.report.held_out import calibration_note
 from stages import run
 
@@ -31,6 +33,9 @@ def main(params: Params, name: str) -> None:
     if study.features.each_channel:
         accuracy.draw_by_channel(album, summary, published)
     scores.draw_scores(album, summary, ranked if study.relieff else None)
+    if name in params.readings:
+        tried = placed(read_json(files.readings), study, params.readings[name])
+        draw_every_readings(params, {name: tried})
 
 
 if __name__ == "__main__":

@@ -3,24 +3,25 @@
 The lab's files are only read. They are never among this stage's outputs, which DVC may delete.
 """
 
-from pathlib import Path
+import shutil
 
 from myoproof.core import paths
 from myoproof.core.params import Params
 from myoproof.datasets import inventory
 from myoproof.recorder.cohort import record_simulated
 from stages import run
-
-NO_FOLDER = "simulated"
+from stages._watched import NO_FOLDER as NO_FOLDER
+from stages._watched import cohort_of, take_inventory
 
 
 def main(params: Params, name: str) -> None:
+    if cohort := cohort_of(params, name):
+        take_inventory(name, *cohort)
+        return
     settings, output = params.record[name], paths.of_dataset(name).raw
-    folder = Path(settings.folder)
-    if settings.folder == NO_FOLDER:
-        folder = output
-        record_simulated(folder, **settings.simulate.model_dump())
-    inventory.take(folder / "manifest.csv", output)
+    shutil.rmtree(output, ignore_errors=True)
+    record_simulated(output, **settings.simulate.model_dump())
+    inventory.take(output / "manifest.csv", output)
 
 
 if __name__ == "__main__":

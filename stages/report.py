@@ -6,7 +6,6 @@ from myoproof.core import paths
 from myoproof.core.files import write_text
 from myoproof.core.params import Params
 from myoproof.report.chart import draw_headline
-from myoproof.report.figures.readings import draw_every_readings
 from myoproof.report.outcome import outcomes
 from myoproof.report.page import render_page
 from myoproof.report.results import load_results, write_metrics
@@ -17,7 +16,6 @@ from stages import run
 
 def main(params: Params) -> None:
     results = load_results(params)
-    draw_every_readings(params, results.readings)
     found = outcomes(results.rows, params, results.answers, results.metrics)
     sections = [study_section(results, outcome) for outcome in found]
     page = render_page(results, sections, Path("params.yaml").read_text(encoding="utf-8"))

@@ -13,7 +13,7 @@ from stages import run
 
 def main(params: Params, name: str) -> None:
     study, files = params.studies[name], paths.of_study(name)
-    table = load_table(files.features)
+    table = load_table(files._rows if files._rows.exists() else files.features)
     save_splits(files.split, split_study(table, study.split))
     recordings = [source.name for source in table.sources]
     facts = _measured(paths.of_dataset(study.dataset))

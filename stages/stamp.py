@@ -1,33 +1,25 @@
-"""Write one small file for each stage: checksums of the code that it imports, and the settings of
-its study that it reads. A stage depends on its stamp, which keeps dvc.lock short."""
+"""Write each stage's stamp: a record of the code that it imports and the settings that it reads."""
 
-from functools import cache
-from pathlib import Path
-
-from myoproof.core import own_code, paths
-from myoproof.core.files import sha256, write_json
-from myoproof.core.imported_code import ImportGraph
+from myoproof.core import paths
 from myoproof.core.params import Params
 from myoproof.workspace.queued import bring_untracked_files
-from myoproof.workspace.stage_inputs import stage_inputs
+from myoproof.workspace.stage_inputs import _stage_names
 from stages import run
+from stages._stamps import IMPORTS, Stamps
+from stages._watched import notice_arrived_files, watch
 
 
 def main(params: Params) -> None:
     bring_untracked_files()
-    root = Path(__file__).parents[1]
-    graph, checksum, inputs = ImportGraph(root), cache(sha256), stage_inputs(params)
-
-    def checksums(files: list[Path], start: Path) -> dict[str, str]:
-        return {each.relative_to(start).as_posix(): checksum(each) for each in files}
-
-    for script in root.glob("stages/[a-z]*.py"):
-        code = checksums(graph.files_of(script), root)
-        if script.stem not in inputs:
-            write_json(paths.STAMPS / script.stem, {"code": code})
-        for name, (settings, parts) in inputs.get(script.stem, {}).items():
-            own = checksums(own_code.files_of(parts, Path.cwd()), Path.cwd())
-            write_json(paths.STAMPS / name, {"code": code | own, "study": settings})
+    notice_arrived_files()
+    for name in {*params.record, *params.gather} - {*params.datasets}:  # These have no `watch`.
+        watch(params, name)
+    stamps, names = Stamps(params), _stage_names(params)
+    for name in names:
+        stamps.refresh(name)
+    for path in paths.STAMPS.iterdir():
+        if path.name not in names and path != IMPORTS:
+            path.unlink()
 
 
 if __name__ == "__main__":

@@ -5,6 +5,9 @@ from typing import Any
 from myoproof.core.errors import unknown
 
 LIKE = "like"
+_STEPS = ("preprocess", "dwt", "features", "split", "relieff")
+_SAME = "same"
+"""Stands for a step that is borrowed whole. DVC needs every step to be named in every study."""
 
 
 def written_out(studies: dict[str, Any]) -> dict[str, Any]:
@@ -23,7 +26,8 @@ def _whole(studies: dict[str, Any], chain: list[str]) -> Any:
         raise ValueError(f"{place}.like: {circle}. Write one of them out.")
     if "dataset" not in own:
         raise ValueError(f"{place}: DVC needs `dataset` here, even if it is that of {lender}.")
-    changes = {name: value for name, value in own.items() if name != LIKE}
+    borrowed = {LIKE, *(name for name in _STEPS if own.get(name) == _SAME)}
+    changes = {name: value for name, value in own.items() if name not in borrowed}
     # A step that is null is skipped, so only a null further down takes an entry away.
     skipped = {name: None for name, value in changes.items() if value is None}
     return _merged(_whole(studies, [*chain, lender]), changes) | skipped

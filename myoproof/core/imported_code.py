@@ -1,17 +1,18 @@
 """Which of a workspace's files a script can run or read, found from its import statements."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 
 class ImportGraph:
-    """The modules under `root`, each of which is parsed once."""
+    """The modules under `root`, each of which is parsed once. The imports of the `unfollowed`
+    modules do not count."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, unfollowed: Iterable[Path] = ()) -> None:
         self._root = root
-        self._direct: dict[Path, set[Path]] = {}
+        self._direct: dict[Path, set[Path]] = {path: set() for path in unfollowed}
         self._data = cache(lambda module: [*_data_of(module)])
 
     def files_of(self, script: Path) -> list[Path]:

@@ -2,10 +2,11 @@
 
 import hashlib
 import inspect
+import re
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module, invalidate_caches
 from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec, spec_from_file_location
@@ -18,6 +19,10 @@ from myoproof.core.files import sha256
 from myoproof.core.imported_code import ImportGraph
 
 PACKAGE = "custom"
+_LOADS_BY_NAME = re.compile(
+    rb"importlib|__import__|runpy|pkgutil|addsitedir|sys\.path|from sys import|\bexec\(|\bloads?\("
+)
+"""Code like this may run any module of custom/, as may a pickle that it loads."""
 
 
 def is_import_path(name: str) -> bool:
@@ -72,9 +77,26 @@ def files_of(paths: Iterable[str], root: Path) -> list[Path]:
                 f"{place.as_posix()} is outside {PACKAGE}/, so DVC would miss a change to it. "
                 f"Move it there, and start its import path with `{PACKAGE}.`."
             )
-    if any(file.is_relative_to(folder) for file in found):
+    if own := [file for file in found if file.is_relative_to(folder)]:
+        _refuse_linked_folders(folder)
         found.update(file for file in files_in(folder) if file.suffix not in (".py", ".ipynb"))
+    if any(_LOADS_BY_NAME.search(file.read_bytes()) for file in own if file.suffix == ".py"):
+        for module in (file for file in files_in(folder) if file.suffix == ".py"):
+            found.add(module)
+            with suppress(SyntaxError):  # Python will say so, if that module is ever loaded.
+                found.update(
+                    f for f in graph.files_of(module) if f.is_relative_to(root / "myoproof")
+                )
     return sorted(found, key=Path.as_posix)
+
+
+def _refuse_linked_folders(folder: Path) -> None:
+    for path in sorted(folder.rglob("*")):
+        if path.is_symlink() and path.is_dir():
+            raise InputError(
+                f"{path.relative_to(folder.parent).as_posix()} is a link to a folder, in which DVC "
+                "would miss a change. Copy the folder there, or link each of its files."
+            )
 
 
 def files_in(folder: Path) -> list[Path]:

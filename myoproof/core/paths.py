@@ -14,6 +14,7 @@ FIGURES = PLOTS / "figures"
 MODELS = Path("data/models")
 RESULTS = Path("data/results")
 STAMPS = Path("data/stamps")
+_WATCHED = Path("data/watched")
 UNREACHABLE = Path("data/unreachable")
 """Left by a fetch that found no source, so that run.py can tell that from any other failure."""
 
@@ -44,6 +45,11 @@ class StudyPaths:
     def measured(self) -> Path:
         return self.split.with_name("measured.json")
 
+    @property
+    def _rows(self) -> Path:
+        """The feature table without its values: whose each row is, which is all that folds need."""
+        return self.features.with_name("rows.npz")
+
 
 def of_dataset(name: str) -> DatasetPaths:
     return DatasetPaths(
@@ -67,5 +73,5 @@ def of_study(name: str) -> StudyPaths:
         agreement=RESULTS / "relieff" / f"{name}.json",
         readings=RESULTS / "readings" / f"{name}.json",
         figures=FIGURES / "studies" / name,
-        readings_figures=FIGURES / "readings" / name,
+        readings_figures=FIGURES / "studies" / name / "readings",
     )

@@ -22,6 +22,7 @@ def take(parts: Mapping[str, Path], labels: Mapping[str, str], folder: Path) -> 
     content = {
         "parts": {name: path.as_posix() for name, path in parts.items()},
         "sha256": {name: sha256(path / "index.json") for name, path in parts.items()},
+        "samples_sha256": {name: sha256(path / "samples.f32") for name, path in parts.items()},
         "labels": labels,
     }
     write_json(folder / "joined.json", content)

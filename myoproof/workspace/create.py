@@ -12,7 +12,8 @@ from ruamel.yaml import YAML
 from myoproof.core import own_code, paths
 from myoproof.core.errors import InputError
 from myoproof.core.files import write_text
-from myoproof.core.params import read_yaml
+from myoproof.core.params import load_params, read_yaml
+from myoproof.workspace._borrowed_steps import name_borrowed_steps
 from myoproof.workspace.repository import ensure_identity, start_repository
 
 HERE = Path(__file__).parent
@@ -59,14 +60,34 @@ def update(folder: Path) -> None:
         raise InputError(f"This command runs from the code in {folder}. Run it from elsewhere.")
     _copy_code(folder)
     _remove_dropped(folder)
+    name_borrowed_steps(folder / "params.yaml")
+    _add_missing_inputs(folder)
     ensure_identity(folder)
+
+
+def _add_missing_inputs(folder: Path) -> None:
+    """DVC deletes a stage's outputs before it sees that a dependency is missing. So the files that
+    an earlier release did not write start empty, and the stages replace them or say what to run."""
+    from myoproof.workspace.stage_inputs import _stage_names
+
+    try:
+        params = load_params(folder / "params.yaml")
+    except InputError:
+        return  # `dvc repro` will say what is wrong with them.
+    studies = [paths.of_study(name) for name in params.studies]
+    wanted = [paths.STAMPS / name for name in _stage_names(params)]
+    wanted += [path for each in studies for path in (each._rows, each.measured, each.readings)]
+    for path in wanted if (folder / "dvc.lock").exists() else ():
+        if not (folder / path).exists():
+            write_text(folder / path, "{}\n")
 
 
 def _remove_dropped(folder: Path) -> None:
     """They are moved and not deleted, as a file that this release lacks may be the user's."""
-    for name, source in (("myoproof", LIBRARY), ("stages", PROJECT / "stages")):
+    sources = {"myoproof": LIBRARY, "stages": PROJECT / "stages", "plots/figures/readings": None}
+    for name, source in sources.items():
         for file in own_code.files_in(folder / name):
-            if not (source / file.relative_to(folder / name)).exists():
+            if not (source and (source / file.relative_to(folder / name)).exists()):
                 place = file.relative_to(folder)
                 aside = folder / _SET_ASIDE / place
                 while aside.exists():

@@ -1,18 +1,27 @@
-"""What a stage reads that dvc.yaml cannot list: borrowed settings, papers and a user's code."""
+"""All that each stage reads beside its data: settings, papers and a user's code."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from myoproof.core.own_code import is_import_path
 from myoproof.core.params import Params, foreign_parts
 from myoproof.evaluation.published import paper_of
-from myoproof.evaluation.readings_grid import common_ground, departure, every_reading, side_evidence
+from myoproof.evaluation.readings_grid import common_ground, side_evidence
 
+_SOURCES = ("fetch", "record", "gather", "join")
 _STEPS = {
-    "preprocess": ("preprocess",),
+    "preprocess": ("dataset", "preprocess"),
     "dwt": ("dwt",),
     "features": ("dwt", "features"),
-    "split": ("split",),
+    "split": ("dataset", "split"),
     "relieff": ("relieff",),
+}
+_FOR_EACH = {
+    **{stage: stage for stage in _SOURCES},
+    **dict.fromkeys(("watch", "ingest", "audit"), "datasets"),
+    **dict.fromkeys((*_STEPS, "readings", "evaluate", "plot"), "studies"),
+    "train": "models",
+    "sweep": "sweeps",
 }
 
 
@@ -25,33 +34,76 @@ class Inputs(NamedTuple):
 def stage_inputs(params: Params) -> dict[str, dict[str, Inputs]]:
     """By stage, and then by the name of its stamp."""
     found: dict[str, dict[str, Inputs]] = {}
+    for name in _stage_names(params):
+        found.setdefault(name.partition("@")[0], {})[name] = _inputs_of(params, name)
+    return found
 
-    def add(stage: str, name: str, inputs: Inputs) -> None:
-        found.setdefault(stage, {})[f"{stage}@{name}"] = inputs
 
-    papers = {}
-    for name, study in params.studies.items():
-        settings, paper = study.model_dump(mode="json"), paper_of(params, name)
-        papers[name] = paper.model_dump(mode="json") if paper else None
-        for stage, blocks in _STEPS.items():
-            parts = foreign_parts(study) if stage == "features" else []
-            add(stage, name, Inputs([settings[block] for block in blocks], parts))
-        for key, model in params.models_of(name).items():
-            add("train", key, Inputs(settings, foreign_parts(study, model)))
-        add("readings", name, _of_readings(params, name))
-        for stage in ("evaluate", "plot"):
-            add(stage, name, Inputs([settings, papers[name]]))
-    return found | {"report": {"report": Inputs(papers)}}
+def _stage_names(params: Params) -> list[str]:
+    each = (f"{stage}@{key}" for stage, of in _FOR_EACH.items() for key in getattr(params, of))
+    return [*each, "report"]
+
+
+def _inputs_of(params: Params, name: str) -> Inputs:
+    """Of the stage that DVC calls `name`, such as `train@lda`."""
+    stage, _, key = name.partition("@")
+    if stage == "report":
+        return Inputs([_plain(params), [_plain(paper_of(params, n)) for n in params.studies]])
+    if stage == "watch":
+        return Inputs([_plain(params.gather.get(key)), _plain(params.record.get(key))])
+    if stage in _SOURCES:
+        return Inputs(_plain(getattr(params, stage)[key]))
+    if stage in ("ingest", "audit"):
+        return Inputs(getattr(params.datasets[key], "layout" if stage == "ingest" else "labels"))
+    if stage == "train":
+        model = params.models[key]
+        study = params.studies[model.study]
+        settings = [_plain(study), _plain(model), params.layout_of(study)]
+        return Inputs(settings, foreign_parts(study, model))
+    study = params.studies[key]
+    if stage in _STEPS:
+        parts = foreign_parts(study) if stage == "features" else []
+        return Inputs(study.model_dump(mode="json", include=set(_STEPS[stage])), parts)
+    if stage == "readings":
+        return _of_readings(params, key)
+    if stage == "sweep":
+        model, sweep = params.models[study.evaluate.model], params.sweeps[key]
+        settings = [_plain(each) for each in (study, model, sweep)]
+        return Inputs(settings, [*foreign_parts(study, model), *_import_paths(sweep.grid)])
+    return _of_results(params, key)
 
 
 def _of_readings(params: Params, name: str) -> Inputs:
     if name not in params.readings:
         return Inputs(None)
     study, settings = params.studies[name], params.readings[name]
-    grid, changes = (
-        every_reading(study, settings),
-        [*settings.named.values(), *settings.controls.values()],
+    parts = [*foreign_parts(study), *_import_paths(_plain(settings))]
+    return Inputs([common_ground(study, settings), side_evidence(study, settings)], parts)
+
+
+def _of_results(params: Params, name: str) -> Inputs:
+    study = params.studies[name]
+    paper = study.evaluate.paper
+    return Inputs(
+        {
+            **params._of_study(name),
+            "layout": params.datasets[study.dataset].layout,
+            "paper": _plain(paper_of(params, name)),
+            "followers": [
+                n for n, s in params.studies.items() if paper and s.evaluate.paper == paper
+            ],
+            "readings": _plain(params.readings.get(name)),
+        }
     )
-    readings = [*grid, *(departure(study, settings, grid[0].choices, each) for each in changes)]
-    parts = {path for each in readings for path in foreign_parts(each.study, each.classifier)}
-    return Inputs([common_ground(study, settings), side_evidence(study, settings)], sorted(parts))
+
+
+def _plain(block: Any) -> Any:
+    return block and block.model_dump(mode="json")
+
+
+def _import_paths(value: Any) -> list[str]:
+    """Every value that may be one, at any depth. One that names no file does no harm."""
+    if isinstance(value, dict | list):
+        values = value.values() if isinstance(value, dict) else value
+        return [path for each in values for path in _import_paths(each)]
+    return [value] if isinstance(value, str) and is_import_path(value) else []

@@ -1,7 +1,10 @@
+import re
+
 import pytest
 
 from myoproof import InputError
-from myoproof.core.params import Params, read_yaml, validate
+from myoproof.core.params import Params, load_params, read_yaml, validate
+from myoproof.workspace._borrowed_steps import name_borrowed_steps
 
 
 @pytest.fixture
@@ -47,3 +50,33 @@ def test_null_skips_a_step_and_takes_a_borrowed_entry_away(with_studies):
 def test_a_wrong_borrowing_is_named(with_studies, studies, message):
     with pytest.raises(InputError, match=message):
         with_studies(**studies)
+
+
+BORROWERS = """\
+  # Two studies that borrow.
+  long:
+    dataset: uci # needed
+    like: knee  # the lender
+    # A deeper transform.
+    dwt: {level: 5}
+    evaluate: {model: long}
+  short: {like: activity, dataset: uci, relieff: null, evaluate: {model: short}} # in one line
+"""
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_naming_the_borrowed_steps_changes_no_setting_and_no_other_byte(root, tmp_path, line_end):
+    models = "".join(f"  {n}: {{study: {n}, classifier: lda}}\n" for n in ("long", "short"))
+    text = (root / "params.yaml").read_text(encoding="utf-8")
+    text = text.replace("\nmodels:\n", f"\n{BORROWERS}models:\n{models}").replace("\n", line_end)
+    (path := tmp_path / "params.yaml").write_bytes(text.encode())
+    before = load_params(path)
+    for _ in range(2):
+        name_borrowed_steps(path)
+    assert load_params(path) == before
+    for name in ("long", "short"):
+        assert read_yaml(path)["studies"][name].keys() >= set(
+            type(before.studies[name]).model_fields
+        ) - {"note"}
+    added = rf"    \w+: same{line_end}|\w+: same, "
+    assert re.sub(added, "", path.read_bytes().decode()) == text

@@ -69,7 +69,7 @@ def test_each_saved_model_predicts_away_from_its_workspace_on_trust_alone(
 def test_editing_one_file_reruns_only_what_imports_it(workspace, dvc):
     path = workspace / "custom/nets.py"
     path.write_text(path.read_text().replace("epochs=30", "epochs=5"))
-    ran = dvc(workspace, "repro") - {"stamp", "gather@cohort"}
+    ran = dvc(workspace, "repro") - {"stamp", "watch@cohort", "gather@cohort"}
     assert ran == {"train@tiny", "evaluate@raw", "plot@raw", "report"}
 
 

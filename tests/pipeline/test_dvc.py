@@ -1,5 +1,7 @@
 """A user's workspace under the real DVC."""
 
+import contextlib
+import json
 import os
 import re
 import shutil
@@ -48,7 +50,7 @@ def blank(tmp_path_factory):
     manifest = write_cohort(files, people=4, recordings_each=2, effect=2, duration_s=2, seed=0)
     main(["init", str(files / "blank"), "--manifest", str(manifest)])
     params = read_commented(files / "blank/params.yaml")
-    del params["models"]["svm"]
+    del params["models"]["svm"], params["fetch"], params["record"], params["readings"]
     params["studies"]["cohort"]["dwt"] = {"wavelet": "db2", "level": 1}
     params["studies"]["cohort"]["evaluate"]["permutations"] = 3
     write_params(files / "blank/params.yaml", params)
@@ -66,18 +68,31 @@ def finished(blank):
 
 @pytest.fixture
 def workspace(finished, tmp_path):
-    return shutil.copytree(finished, tmp_path / "workspace")
+    return shutil.copytree(finished, tmp_path / "workspace", symlinks=True)
 
 
-def test_a_second_run_only_looks_at_the_files_and_a_changed_recording_is_read_again(
-    workspace, blank
+def test_after_a_run_nothing_is_changed_and_every_plot_can_be_drawn(finished):
+    dvc(finished, "status", "--quiet")
+    assert stages_in(dvc(finished, "repro")) == set()
+    plots = json.loads(dvc(finished, "plots", "show", "--json"))
+    assert not plots.get("errors")
+    assert {"plots/confusion/cohort.csv", "plots/people/cohort.json"} <= plots["data"].keys()
+    assert all(any(each.iterdir()) for each in (finished / "plots").rglob("*") if each.is_dir())
+
+
+def test_a_changed_recording_is_read_again_even_by_a_copy_that_has_lost_its_links(
+    finished, blank, tmp_path
 ):
-    assert stages_in(dvc(workspace, "repro")) == {"gather@cohort"}
+    workspace = shutil.copytree(finished, tmp_path / "workspace")
     recording = blank.parent / "c01_1.csv"
     original = recording.read_bytes()
     try:
         recording.write_bytes(b"".join(original.splitlines(keepends=True)[:-10]))
-        assert stages_in(dvc(workspace, "repro", "ingest")) == {"gather@cohort", "ingest@cohort"}
+        assert stages_in(dvc(workspace, "repro", "ingest")) == {
+            "watch@cohort",
+            "gather@cohort",
+            "ingest@cohort",
+        }
     finally:
         recording.write_bytes(original)
 
@@ -85,18 +100,18 @@ def test_a_second_run_only_looks_at_the_files_and_a_changed_recording_is_read_ag
 def test_a_changed_k_reruns_that_model_and_what_follows(workspace):
     output = dvc(workspace, "exp", "run", "-S", "models.knn.settings.k=1")
     expected = {"train@knn", "evaluate@cohort", "plot@cohort", "report"}
-    assert stages_in(output) == {"stamp", "gather@cohort", *expected}
+    assert stages_in(output) == {"stamp", *expected}
 
 
 def test_a_changed_wavelet_level_reruns_dwt_and_nothing_before_it(workspace):
     output = dvc(workspace, "exp", "run", "features", "-S", "studies.cohort.dwt.level=2")
-    assert stages_in(output) == {"stamp", "gather@cohort", "dwt@cohort", "features@cohort"}
+    assert stages_in(output) == {"stamp", "dwt@cohort", "features@cohort"}
 
 
 def test_a_changed_template_reruns_the_report_alone(workspace):
     with (workspace / "myoproof/report/templates/page.css").open("a") as stream:
         stream.write("h1 { color: teal }\n")
-    assert stages_in(dvc(workspace, "repro")) == {"stamp", "gather@cohort", "report"}
+    assert stages_in(dvc(workspace, "repro")) == {"stamp", "report"}
     assert "color: teal" in (workspace / "plots/report.html").read_text(encoding="utf-8")
 
 
@@ -109,6 +124,30 @@ def test_a_model_comes_back_from_a_folder_remote(workspace, tmp_path):
     dvc(workspace, "pull")
     assert len(before) == 2
     assert checksums(workspace, "data/models/*") == before
+
+
+def test_experiments_are_compared_and_a_sweep_gives_the_same_values(workspace, capsys):
+    subprocess.run("git add -A && git commit -qm first", shell=True, cwd=workspace, env=ENVIRONMENT)
+    level = "studies.cohort.dwt.level"
+    dvc(workspace, "exp", "run", "--temp", "-n", "deep", "-S", f"{level}=3", "evaluate")
+    dvc(workspace, "exp", "run", "--temp", "-n", "unfinished", "-S", f"{level}=2", "dwt")
+    with contextlib.chdir(workspace):
+        main(["compare", "--json"])
+    out, err = capsys.readouterr()
+    points = json.loads(out)["points"]
+    assert [point["settings"] for point in points] == [{level: 1}, {level: 3}]
+    assert points[1]["name"] == "deep"
+    assert "unfinished has no result of its own" in err
+    metrics = read_json(workspace / "metrics/cohort.json")
+    assert [points[0][key] for key in ("value", "ci_low", "ci_high")] == [
+        metrics[key] for key in ("subject", "ci_low", "ci_high")
+    ]
+    with (workspace / "params.yaml").open("a") as params:
+        params.write("sweeps:\n  cohort:\n    grid: {dwt.level: [1, 3]}\n")
+    assert "sweep@cohort" in stages_in(dvc(workspace, "repro", "sweep"))
+    swept = read_json(workspace / "metrics/sweeps/cohort.json")["points"]
+    for key in ("value", "ci_low", "ci_high", "difference", "p"):
+        assert [point[key] for point in swept] == [point[key] for point in points]
 
 
 def written(folder):
@@ -147,7 +186,7 @@ def test_a_run_killed_as_each_stage_writes_finishes_with_the_same_metrics(
                     break
             status = run.wait()
         assert status in (0, -signal.SIGKILL)
-    assert len(killed) == 14
+    assert len(killed) == 15
     assert read_json(folder / "metrics/cohort.json")["data"] == "simulated"
     results = ("metrics/**/*", "plots/report.html", "data/models/*")
     assert checksums(folder, *results) == checksums(finished, *results)

@@ -45,7 +45,7 @@ def test_every_module_that_python_loads_for_a_stage_is_among_its_files(root, sta
 
 def test_data_files_count_and_unused_modules_do_not(root, tmp_path):
     found = stamps(tmp_path / "a", read_yaml(root / "params.yaml"))
-    assert "myoproof/datasets/uci.sha256" in found["fetch"]["code"]
+    assert "myoproof/datasets/uci.sha256" in found["fetch@uci"]["code"]
     assert "myoproof/report/templates/page.css" in found["report"]["code"]
     assert not [name for name in found["train@knee_knn"]["code"] if "/report/" in name]
 
@@ -76,7 +76,7 @@ def test_a_studys_setting_restamps_its_own_stages_and_its_readings_only_if_they_
     params["studies"]["knee"][block][setting] = value
     after = stamps(tmp_path / "after", params)
     expected = {"train@knee_knn", "train@knee_lda", "train@knee_svm", "evaluate@knee", "plot@knee"}
-    expected |= {f"{block}@knee"} | ({"features@knee"} if block == "dwt" else set())
+    expected |= {"report", f"{block}@knee"} | ({"features@knee"} if block == "dwt" else set())
     expected |= {"readings@knee"} if reruns_readings else set()
     assert {name for name in before if before[name] != after[name]} == expected
 
@@ -92,3 +92,34 @@ def test_a_users_files_are_followed_without_being_run_and_must_lie_in_custom(tmp
     (tmp_path / "loose.py").write_text("")
     with pytest.raises(InputError, match=r"loose\.py is outside custom/"):
         own_code.files_of(["loose.Tiny"], tmp_path)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda p: p["models"]["knee_svm"]["settings"].update(C=1),
+        lambda p: p["studies"]["knee"]["split"].update(
+            protocols=dict(reversed(p["studies"]["knee"]["split"]["protocols"].items()))
+        ),
+    ],
+    ids=["1 for 1.0", "the order of a mapping"],
+)
+def test_a_change_that_dvc_takes_for_none_restamps(root, tmp_path, change):
+    params = read_yaml(root / "params.yaml")
+    stamps(tmp_path / "before", params)
+    change(params)
+    assert params == read_yaml(root / "params.yaml")
+    stamps(tmp_path / "after", params)
+    before, after = (tmp_path / each / "data/stamps/train@knee_svm" for each in ("before", "after"))
+    assert before.read_bytes() != after.read_bytes()
+
+
+@pytest.mark.parametrize(
+    "line", ["importlib.import_module(name)", "sys.path.append(here)", "joblib.load(file)"]
+)
+def test_code_that_may_load_any_module_depends_on_all_of_custom(tmp_path, line):
+    (tmp_path / "custom/lib").mkdir(parents=True)
+    for name, text in {"nets.py": line, "lib/helper.py": "", "draft.py": "def ("}.items():
+        (tmp_path / "custom" / name).write_text(text)
+    found = own_code.files_of(["custom.nets.Tiny"], tmp_path)
+    assert [path.name for path in found] == ["draft.py", "helper.py", "nets.py"]

@@ -46,6 +46,11 @@ def test_a_stage_depends_on_its_own_stamp(stage):
     assert not any(dep.startswith(("stages", "myoproof")) for dep in others)
 
 
+@pytest.mark.parametrize("step", ["preprocess", "dwt", "features", "split", "relieff", "evaluate"])
+def test_a_step_lists_its_own_settings_as_params(step):
+    assert STAGES[step]["do"]["params"] == [f"studies.${{key}}.{step}"]
+
+
 def test_every_script_is_a_stage():
     assert {path.stem for path in (ROOT / "stages").glob("[a-z]*.py")} == set(STAGES)
 

@@ -24,8 +24,6 @@ DEFAULT: dict[str, Any] = {"marker": "o", "ms": 8, "mfc": "none", "mec": INK, "m
 
 
 def draw_every_readings(params: Params, tried: dict[str, PlacedReadings]) -> None:
-    # DVC expects the folder even of a workspace that has no readings.
-    (paths.FIGURES / "readings").mkdir(parents=True, exist_ok=True)
     for name, readings in tried.items():
         draw_readings(params, name, readings, paths.of_study(name).readings_figures)
 
