@@ -15,6 +15,7 @@ NAMES = (
     "windows",
     "audit",
     "statistics",
+    "choices",
     *ON_PUBLIC_DATA,
 )
 
