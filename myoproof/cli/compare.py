@@ -35,6 +35,7 @@ def run(arguments: Namespace) -> None:
         from myoproof.report.figures._standings import draw_standings
 
         draw_standings(found, arguments.plot)
+        notes.append(f"The picture is {arguments.plot}.")
     print(json.dumps(as_json(found), indent=1) if arguments.json else as_text(found), flush=True)
     for note in notes:
         print(textwrap.fill(note, 100), file=sys.stderr)

@@ -57,6 +57,10 @@ class Standings(NamedTuple):
     corrected: float | None
     shared_people: int
 
+    def is_best(self, point: Point) -> bool:
+        """Whether it is `best`, or ties with it."""
+        return bool(point.held_out.accuracy.value == self.best.held_out.accuracy.value)
+
 
 def held_out_of(predictions: Predictions, splits: Splits, study: Study) -> HeldOut:
     """`predictions` are those of the headline task under the leading protocol."""

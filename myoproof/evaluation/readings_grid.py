@@ -122,7 +122,9 @@ def _apply(choices: dict[str, Any], tree: dict[str, Any]) -> list[str]:
     for path, value in choices.items():
         *parents, last = steps = path.split(".")
         if steps[0] not in STEPS:
-            raise InputError(f"grid, {path}: {unknown('step', steps[0], STEPS)}")
+            hint = " Leave out `studies.NAME.`, and write `model` for `models.NAME`."
+            hint *= steps[0] in ("studies", "models")
+            raise InputError(f"grid, {path}: {unknown('step', steps[0], STEPS)}{hint}")
         block = tree
         for parent in parents:
             if not isinstance(block.get(parent) or {}, dict):
@@ -140,5 +142,13 @@ def _reading(study: Study, settings: Readings, choices: dict[str, Any]) -> Readi
     tree = _tree(study, settings)
     changed = _apply(choices, tree)
     origin = f"the variant {choices}"
-    classifier = validate(Classifier, tree.pop("model"), origin)
+    try:
+        classifier = validate(Classifier, tree.pop("model"), origin)
+    except InputError as error:
+        if "model.classifier" not in changed:
+            raise
+        raise InputError(
+            f"{error} Each classifier has its own settings, so list whole models, as in "
+            "`model: [{classifier: lda}, {classifier: svm}]`."
+        ) from None
     return Reading(choices, changed, validate(Study, tree, origin), classifier)

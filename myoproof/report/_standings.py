@@ -26,11 +26,14 @@ def as_json(found: Standings) -> dict[str, Any]:
 
 
 def _plain(row: Row) -> dict[str, Any]:
+    value, low, high = (each and round(each, 4) + 0 for each in row.difference or [None] * 3)
     return {
         "name": row.point.name,
         "settings": row.point.settings,
         **row.point.held_out.accuracy.rounded(),
-        "difference": row.difference and row.difference.rounded()["value"] + 0,
+        "difference": value,
+        "difference_low": low,
+        "difference_high": high,
         "p": row.p and round(float(row.p), 4),
     }
 
@@ -51,22 +54,21 @@ def as_records(found: Standings) -> list[dict[str, Any]]:
 
 def as_text(found: Standings) -> str:
     rows, names = shown_rows(found), short_names(list(found.reference.settings))
-    table = [["point", *names, "accuracy (95% interval)", "difference (95% interval)", "p", ""]]
+    table = [["point", *names, "accuracy (95% interval)", "difference (95% interval)", "p"]]
     for row in rows:
         is_reference = row.point is found.reference
         table.append(
             [
-                row.point.name,
+                row.point.name + " (best)" * (found.is_best(row.point) and len(rows) > 1),
                 *map(as_in_params, row.point.settings.values()),
                 _with_interval(row.point.held_out.accuracy),
                 "reference" if is_reference else _in_points(row.difference),
                 "" if is_reference or row.p is None else f"{row.p:.2g}",
-                "best" * (row.point is found.best and len(rows) > 1),
             ]
         )
     sentences = [*verdict(found), *cautions(found)]
     if len(rows) < len(found.rows):
-        sentences.insert(0, f"The table shows {len(rows)} of {len(found.rows):,} points, the best.")
+        sentences.insert(0, f"The table shows the best {len(rows)} of {len(found.rows):,} points.")
     below = (textwrap.fill(sentence, 100) for sentence in sentences)
     title = f"{heading(found)}." + " The data is simulated." * is_simulated(found)
     return "\n".join([title, "", *aligned(table), "", *below])
@@ -91,23 +93,22 @@ def short_names(paths: list[str]) -> list[str]:
 def heading(found: Standings) -> str:
     held_out = found.reference.held_out
     whom = "on new people" if held_out.new_people else "within subjects"
-    return f"Accuracy of {found.study} {whom}, counting {UNITS[held_out.level]}"
+    return f"Study {found.study}: accuracy {whom}, as a share of the {UNITS[held_out.level]}"
 
 
 def verdict(found: Standings) -> Iterator[str]:
     if len(found.rows) < 2:
-        yield "There is only one point, so nothing was chosen. `dvc exp run -S` makes more."
+        yield "There is only one point, so nothing was chosen."
         return
-    best = found.best
-    yield (
-        f"The best of {counted(len(found.rows), 'point')} is {best.name}, with "
-        f"{percent(best.held_out.accuracy.value)}."
-        + (
-            f" Corrected for having been chosen, it is worth about {percent(found.corrected)}."
-            if found.corrected is not None
-            else " The points share too few people to correct that for having been chosen."
-        )
-    )
+    points, score = counted(len(found.rows), "point"), percent(found.best.held_out.accuracy.value)
+    if (tied := sum(found.is_best(row.point) for row in found.rows)) > 1:
+        yield f"Of {points}, {tied:,} tie for the best accuracy, {score}."
+    else:
+        yield f"The best of {points} is {found.best.name}, with {score}."
+    if found.corrected is None:
+        yield "The points share too few people to correct that for having been chosen."
+    else:
+        yield f"Corrected for having been chosen, that is about {percent(found.corrected)}."
     yield (
         f"Differences are in percentage points from {found.reference.name}, paired by person. "
         "The p-values are not adjusted for the number of points."
@@ -133,7 +134,8 @@ def cautions(found: Standings) -> Iterator[str]:
             f"tested, and the correction uses the {found.shared_people:,} whom all tested."
         )
     if scaled := [point.name for point in points if point.held_out.calibration]:
-        yield f"In {listed(scaled)}, a tested person's or site's own recordings scale their data."
+        where = "every point" if len(scaled) == len(points) else listed(scaled)
+        yield f"In {where}, a tested person's or site's own recordings scale their data."
 
 
 def is_simulated(found: Standings) -> bool:
@@ -148,9 +150,7 @@ def _with_interval(estimate: Estimate) -> str:
 def _in_points(difference: Estimate | None) -> str:
     if difference is None:
         return "other people"
-    if not any(
-        difference
-    ):  # Resampling finds no spread, and an interval of no width would mislead.
+    if not any(difference):  # An interval of no width would mislead.
         return "0 for everyone"
     value, low, high = (100 * round(each or 0, 4) + 0 for each in difference)
     return f"{value:+.1f} ({low:+.1f} to {high:+.1f})"

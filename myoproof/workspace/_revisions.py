@@ -31,8 +31,8 @@ class _NoResult(InputError):
 
 def compared(start: Path, names: Sequence[str], study: str | None) -> tuple[Standings, list[str]]:
     """The standings of the named revisions or, with none, of the last commit and its experiments.
-    With them comes the reason for each of the latter that had to be left out."""
-    revisions = _revisions(start, names)
+    With them come notes on what was left out."""
+    revisions, others = _revisions(start, names)
     study = study or _varied_study(revisions)
     kept, left_out = [], []
     for revision in revisions:
@@ -44,15 +44,23 @@ def compared(start: Path, names: Sequence[str], study: str | None) -> tuple[Stan
             left_out.append(str(reason))
     if not kept:
         raise InputError(left_out[0])
+    if others:
+        left_out.append(
+            f"Other commits have experiments that are not counted here: {listed(others)}. If they "
+            "were among your choices, name them too, as in "
+            f"`myoproof compare {kept[0][0]} {others[0]}`."
+        )
+    elif len(revisions) == 1:
+        left_out.append("Name several revisions, or make experiments with `dvc exp run -S`.")
     settings = differing([each for _, each, _ in kept])
     points = [Point(name, own, found) for (name, _, found), own in zip(kept, settings, strict=True)]
     headlines = {each["studies"][study]["evaluate"]["model"] for _, each, _ in kept}
     varied = {path.split(".")[1] for path in settings[0] if path.startswith("models.")}
-    if others := sorted(varied - headlines):
+    if models := sorted(varied - headlines):
         left_out.append(
             f"The accuracies are those of the headline model, {listed(sorted(headlines))}, so the "
-            f"settings of {listed(others)} do not change them. To compare those, add "
-            f"`-S studies.{study}.evaluate.model={others[0]}` to each experiment."
+            f"settings of {listed(models)} do not change them. To compare those, add "
+            f"`-S studies.{study}.evaluate.model={models[0]}` to each experiment."
         )
     return standings(study, points), left_out
 
@@ -98,7 +106,8 @@ def _varied_study(revisions: list[Revision]) -> str:
     return candidates[0]
 
 
-def _revisions(start: Path, names: Sequence[str]) -> list[Revision]:
+def _revisions(start: Path, names: Sequence[str]) -> tuple[list[Revision], list[str]]:
+    """With no names, the names of other commits' experiments come too."""
     folders = (start.resolve(), *start.resolve().parents)
     root = next((each for each in folders if (each / "params.yaml").is_file()), None)
     found = root and pygit2.discover_repository(str(root))
@@ -117,7 +126,7 @@ def _revisions(start: Path, names: Sequence[str]) -> list[Revision]:
     own, others = _experiments(repository, str(head.id))
     if not names:
         title = head.short_id if repository.head_is_detached else repository.head.shorthand
-        return [in_git(title, head), *(in_git(*each) for each in own.items())]
+        return [in_git(title, head), *(in_git(*each) for each in own.items())], list(others)
     revisions = []
     for name in dict.fromkeys(names):
         if name == WORKSPACE:
@@ -129,7 +138,7 @@ def _revisions(start: Path, names: Sequence[str]) -> list[Revision]:
         except (KeyError, ValueError, pygit2.GitError):
             known = [WORKSPACE, "HEAD", *repository.branches.local, *(others | own)]
             raise InputError(unknown("commit or experiment", name, known)) from None
-    return revisions
+    return revisions, []
 
 
 def _experiments(

@@ -57,7 +57,16 @@ def test_every_point_has_the_accuracy_and_the_interval_of_the_stages(workspace, 
         metrics = read_json(workspace / "metrics/cohort.json")
         assert (point["value"], point["ci_low"]) == (metrics["subject"], metrics["ci_low"])
     write_params(workspace / "params.yaml", original)
-    assert "point-2 and point-4, a tested person's" in found["notes"][0]
+    assert "In every point, a tested person's" in found["notes"][0]
+
+
+def test_points_that_tie_are_all_marked_as_best(workspace, run_stages, capsys):
+    models = [{"classifier": "lda", "seed": seed} for seed in (0, 1)]
+    found = swept(workspace, run_stages, {"model": models})
+    assert [point["difference_high"] for point in found["points"]] == [0, 0]
+    printed = capsys.readouterr().out
+    assert printed.count(" (best)") == 2
+    assert "2 tie for the best accuracy" in printed
 
 
 @pytest.mark.parametrize(
@@ -65,6 +74,8 @@ def test_every_point_has_the_accuracy_and_the_interval_of_the_stages(workspace, 
     [
         ({"split.seed": [1, 2]}, "Unknown step 'split'"),
         ({"preprocess.notch": [50]}, "Did you mean 'notch_hz'"),
+        ({"studies.cohort.dwt": [None]}, "Leave out `studies.NAME.`"),
+        ({"model.classifier": ["lda", "svm"]}, "list whole models"),
         ({"model.scale.on": [True]}, "scale has no settings within it"),
         ({"dwt.level": [1, 2]}, "dwt.wavelet: Field required"),
         ({f"model.settings.s{at}": [1, 2] for at in range(40)}, "the limit is 2,000"),

@@ -148,6 +148,10 @@ def test_experiments_are_compared_and_a_sweep_gives_the_same_values(workspace, c
     swept = read_json(workspace / "metrics/sweeps/cohort.json")["points"]
     for key in ("value", "ci_low", "ci_high", "difference", "p"):
         assert [point[key] for point in swept] == [point[key] for point in points]
+    subprocess.run("git add -A && git commit -qm next", shell=True, cwd=workspace, env=ENVIRONMENT)
+    with contextlib.chdir(workspace):
+        main(["compare"])
+    assert "not counted here: deep and unfinished" in " ".join(capsys.readouterr().err.split())
 
 
 def written(folder):
