@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -142,6 +143,12 @@ def test_experiments_are_compared_and_a_sweep_gives_the_same_values(workspace, c
     assert [points[0][key] for key in ("value", "ci_low", "ci_high")] == [
         metrics[key] for key in ("subject", "ci_low", "ci_high")
     ]
+    manual = (workspace / "docs/myoproof/experiments.md").read_text().replace("\\\n", "")
+    show = shlex.split(re.search(r"dvc (exp show .*)", manual)[1])
+    header = dvc(workspace, *show, "--csv").splitlines()[0].split(",")
+    shown = [column.removeprefix("metrics/cohort.json:") for column in header]
+    assert {"subject", "ci_low", "ci_high", "conclusion", "data", level} <= set(shown)
+    assert len(shown) < 10
     with (workspace / "params.yaml").open("a") as params:
         params.write("sweeps:\n  cohort:\n    grid: {dwt.level: [1, 3]}\n")
     assert "sweep@cohort" in stages_in(dvc(workspace, "repro", "sweep"))
