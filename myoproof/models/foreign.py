@@ -19,6 +19,10 @@ from myoproof.core.params import Model
 from myoproof.models.base import Classifier, class_positions
 from myoproof.models.frozen import PICKLE, Frozen
 
+_PROBES, _RARELY = 100, 0.02
+_TIE_BREAK = 0.01
+"""The weight of an estimator's probabilities beside its vote."""
+
 
 class GivenModel(Model):
     """A model of an estimator that exists already. Its `settings` change that estimator's."""
@@ -80,6 +84,7 @@ class Foreign(ClassifierMixin, BaseEstimator):
         with _theirs(self.path):
             self.fitted_ = clone(self.estimator)
             self.fitted_.fit(_shaped(X, self.channels), labels)
+        self.facts_["votes"] = _decides_otherwise(self.fitted_, X, self.facts_)
         return self
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
@@ -94,12 +99,63 @@ class Foreign(ClassifierMixin, BaseEstimator):
 
 
 def foreign_probabilities(fitted: Any, X: np.ndarray, facts: Mapping[str, Any]) -> np.ndarray:
-    """(rows, classes): its probabilities, else a softmax of its decision values, else 1 for the
-    class that it predicts."""
-    path, classes = facts["path"], facts["classes"]
+    """(rows, classes), highest in each row for the class that the estimator's `predict` gives.
+
+    They are its probabilities, else a softmax of its decision values. An estimator that often
+    decides otherwise, as by a threshold, gives nearly 1 to its class instead, so that the mean
+    over a recording's windows is their vote.
+    """
+    scores, decided = _scores_and_decisions(fitted, X, facts)
+    if facts.get("votes"):
+        return (1 - _TIE_BREAK) * decided + _TIE_BREAK * scores
+    # A rare disagreement moves only as far as it takes for the estimator's class to lead.
+    lag = scores.max(axis=1) - (scores * decided).sum(axis=1)
+    lead = (lag + _TIE_BREAK * (1 - lag)) * (scores.argmax(axis=1) != decided.argmax(axis=1))
+    return (scores + lead[:, None] * decided) / (1 + lead[:, None])
+
+
+def _decides_otherwise(fitted: Any, X: np.ndarray, facts: Mapping[str, Any]) -> bool:
+    """Tried on mixtures of two training rows, some of which lie near a boundary."""
+    rng = np.random.default_rng(0)
+    first, second = np.asarray(X)[rng.integers(len(X), size=(2, _PROBES))]
+    is_first: np.ndarray = rng.random(first.shape) < rng.random((_PROBES, 1))
+    probes: Any = np.where(is_first, first, second)
+    try:
+        scores, decided = _scores_and_decisions(fitted, probes, facts)
+    except Exception:  # It may refuse such rows. A true fault shows again on the tested ones.
+        return False
+    return bool(np.mean(scores.argmax(axis=1) != decided.argmax(axis=1)) > _RARELY)
+
+
+def _scores_and_decisions(
+    fitted: Any, X: np.ndarray, facts: Mapping[str, Any]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Both are (rows, classes). The second is 1 for the class that the estimator predicts."""
     method = next(name for name in _AS_PROBABILITIES if hasattr(fitted, name))
+    if method == "decision_function" and facts["classes"] > 2 and _scores_pairs(fitted):
+        method = "predict"
+    scores = _answer(fitted, method, X, facts)
+    return scores, scores if method == "predict" else _answer(fitted, "predict", X, facts, scores)
+
+
+def _scores_pairs(fitted: Any) -> bool:
+    """Such decision values are of pairs of classes, although three classes make three pairs."""
+    settings = fitted.get_params().items()
+    return any(name.endswith("decision_function_shape") and v == "ovo" for name, v in settings)
+
+
+def _answer(
+    fitted: Any, method: str, X: np.ndarray, facts: Mapping[str, Any], stub: Any = None
+) -> np.ndarray:
+    """The method's answer as probabilities. `stub` stands in for a method with no body."""
+    path, classes = facts["path"], facts["classes"]
     with _theirs(path):
-        given = np.asarray(getattr(fitted, method)(_shaped(X, facts["channels"])))
+        returned = getattr(fitted, method)(_shaped(X, facts["channels"]))
+    if returned is None and stub is not None:
+        return stub
+    given = np.asarray(returned)
+    if method == "predict" and given.shape == (len(X), 1):
+        given = given[:, 0]
     is_single = method == "predict" or (method == "decision_function" and classes == 2)
     if given.shape != (wanted := (len(X),) if is_single else (len(X), classes)):
         raise InputError(
