@@ -13,6 +13,7 @@ edits. That needs Linux.
 
 import contextlib
 import hashlib
+import json
 import os
 import pkgutil
 import random
@@ -137,6 +138,26 @@ def import_what_no_step_edits():
         import_module(f"myoproof.{name}")
     assert "myoproof.features.time_domain" not in sys.modules
     assert Path(sys.modules["myoproof"].__file__).is_relative_to(Path.cwd())
+
+
+def write_the_lock_file_quickly():
+    """DVC spends a third of the time on keeping dvc.lock's comments, of which it has none."""
+    import dvc.dvcfile
+    import yaml
+    from dvc.utils.serialize import parse_yaml
+
+    @contextlib.contextmanager
+    def modify(path, fs):
+        if Path(path).name != "dvc.lock":
+            with slowly(path, fs=fs) as content:
+                yield content
+            return
+        content = parse_yaml(Path(path).read_text(), path) if Path(path).exists() else {}
+        yield content
+        plain = json.loads(json.dumps(content))
+        Path(path).write_text(yaml.dump(plain, Dumper=yaml.CDumper, sort_keys=False))
+
+    slowly, dvc.dvcfile.modify_yaml = dvc.dvcfile.modify_yaml, modify
 
 
 def forked(work):
@@ -289,6 +310,7 @@ def main(top, seed, count):
     top.mkdir(parents=True, exist_ok=True)
     make_workspace(top)
     import_what_no_step_edits()
+    write_the_lock_file_quickly()
     workspace, failed = Workspace(top), 0
     assert not (problem := workspace.problem()), f"{problem}. See {workspace.log}."
     for number in range(count):
