@@ -280,12 +280,12 @@ models:
   neuropathy_net:
     study: neuropathy
     classifier: pattern_net
-    settings: {hidden: 7, max_failures: 100}
+    settings: {hidden: 7, max_failures: 6}
     vary: {hidden: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}
   neuropathy_null_net:
     study: neuropathy_null
     classifier: pattern_net
-    settings: {hidden: 7, max_failures: 100}
+    settings: {hidden: 7, max_failures: 6}
     vary: {hidden: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}
   neuropathy_null_knn: {study: neuropathy_null, classifier: knn, settings: {k: 1}}
   activity_best:
@@ -345,6 +345,7 @@ readings:
       readings on all 14 accuracies, shaped this grid, so the test is not blind. docs/knee.md
       lists what else was tried.
     tested_by: The hybrid in Table 1, and all of Table 2.
+    blind: false
   needle:
     dataset: emglab
     classifier: svm
@@ -384,19 +385,21 @@ readings:
       No figure, but the text of step 4. A first look had seen that it brings the single muscles
       nearer, and the scores of the window and the logarithm were known, so the test is not blind.
     tested_by: Tables 2 to 5.
+    blind: false
+    protocol_assumes: The paper never defines a sample. Overlapping windows are our reading.
   neuropathy:
     dataset: lab
     classifier: pattern_net
     settings: {hidden: 7}
     grid:
-      model.settings.max_failures: [100, 6, 20, 50]
+      model.settings.max_failures: [6, 20, 50, 100]
     chosen_by: >-
-      The training column of Table II. This is the shortest training tried whose accuracy on its
-      training rows reaches that column's range in both simulated cohorts.
+      The paper says that it used MATLAB's defaults, which stop after 6 failures to improve on the
+      validation set.
     tested_by: None, as the paper's data is private.
   neuropathy_null:
     dataset: lab_null
     classifier: pattern_net
     settings: {hidden: 7}
     grid:
-      model.settings.max_failures: [100, 6, 20, 50]
+      model.settings.max_failures: [6, 20, 50, 100]

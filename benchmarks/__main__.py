@@ -15,13 +15,14 @@ NAMES = (
     "windows",
     "audit",
     "statistics",
+    "verdicts",
     "choices",
     *ON_PUBLIC_DATA,
 )
 
 if __name__ == "__main__":
     with one_message():
-        names = sys.argv[1:] or NAMES
+        names = sys.argv[1:] or [name for name in NAMES if name != "verdicts"]  # In `statistics`.
         for name in names:
             if name not in NAMES:
                 raise InputError(unknown("benchmark", name, NAMES))

@@ -1,6 +1,7 @@
 """Cohorts of simulated features whose truth is known, and the pipeline's own steps on them."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -8,18 +9,21 @@ import numpy as np
 from myoproof.core import parallel
 from myoproof.core.params import Model
 from myoproof.core.recording import Floats
-from myoproof.core.settings import SUBJECT, Level, Study
+from myoproof.core.settings import OWN, SUBJECT, Level, Study
 from myoproof.core.store import Source
 from myoproof.core.table import ALL, Column, Integers, Table
-from myoproof.evaluation.conclusion import conclude
-from myoproof.evaluation.design import Design
+from myoproof.evaluation._verdict import check_exemptions, verdict_of
 from myoproof.evaluation.fitting import Problem
 from myoproof.evaluation.intervals import permutation_p
-from myoproof.evaluation.participants import facts_of
-from myoproof.evaluation.permutations import labelling_scores, null_scores
-from myoproof.evaluation.predictions import Units, pool
+from myoproof.evaluation.permutations import (
+    labelling_predictions,
+    labelling_scores,
+    null_scores,
+    scores_within_people,
+)
+from myoproof.evaluation.predictions import Predictions, Units, pool
 from myoproof.evaluation.result_types import Conclusion
-from myoproof.evaluation.splits import Folds, split_study
+from myoproof.evaluation.splits import Splits, split_study
 from myoproof.evaluation.training import out_of_fold, whole_problem
 
 Result = TypeVar("Result")
@@ -54,6 +58,11 @@ def cohort(
             Source(f"{at}_{number}", name, name, label, facts, simulated=True)
             for number in range(RECORDINGS)
         ]
+    return as_table(values, sources)
+
+
+def as_table(values: Floats, sources: list[Source]) -> Table:
+    """One row a recording."""
     columns = [Column(f"f{at}", "emg", "", "") for at in range(values.shape[1])]
     layout = {"channels": ["emg"], "units": ["mV"], "rate_hz": 1000.0}
     return Table({ALL: values}, {ALL: columns}, sources, np.arange(len(values)), layout)
@@ -80,26 +89,44 @@ def held_out(table: Table, model: Model, level: Level = "subject") -> tuple[Unit
 
 
 def p_value(table: Table, model: Model, settings: Study) -> float:
-    return permutation_p(*_tested(table, model, settings)[-2:])
+    return permutation_p(*_tested(table, split_study(table, settings.split), model, settings)[1:])
 
 
-def concluded(table: Table, model: Model, settings: Study) -> Conclusion:
-    problem, design, folds, observed, null = _tested(table, model, settings)
-    facts = facts_of(table, design, settings)
-    return conclude(problem, design, folds, settings, facts, observed, null)
+def own_p_value(table: Table, model: Model, settings: Study) -> float:
+    """Of each person's own model, by recordings."""
+    splits = split_study(table, settings.split)
+    design, folds = splits.designs["t"], splits.folds["t", OWN]
+    problem, count = whole_problem(table, design, model, ALL), settings.evaluate.permutations
+    observed = labelling_scores(problem, design, folds, "recording", np.array([design.y] * 2))[0]
+    null = scores_within_people(problem, design, folds, "recording", settings.split.seed, count)
+    return permutation_p(observed, null)
+
+
+def concluded(
+    table: Table, model: Model, settings: Study, suspected: Sequence[list[str]] = ()
+) -> Conclusion:
+    """`suspected` holds the groups of subjects that an audit takes for one person."""
+    check_exemptions(table, settings)
+    splits = replace(split_study(table, settings.split), suspected=list(suspected))
+    problem, observed, null = _tested(table, splits, model, settings)
+
+    def predicted(protocol: str) -> Predictions:
+        twice = np.array([problem.y] * 2)
+        return next(labelling_predictions(problem, splits.folds["t", protocol], twice))
+
+    return verdict_of(table, splits, settings, problem, predicted, observed, null)
 
 
 def _tested(
-    table: Table, model: Model, settings: Study
-) -> tuple[Problem, Design, Folds, float, list[float]]:
-    splits = split_study(table, settings.split)
+    table: Table, splits: Splits, model: Model, settings: Study
+) -> tuple[Problem, float, list[float]]:
     design, folds = splits.designs["t"], splits.folds["t", SUBJECT]
     problem, level = whole_problem(table, design, model, ALL), settings.evaluate.level
     observed, null = null_scores(problem, design, settings, SUBJECT, settings.evaluate.permutations)
     if observed is None:
         # Twice, as several labellings take the quick way that the shuffles took.
         observed = labelling_scores(problem, design, folds, level, np.array([design.y] * 2))[0]
-    return problem, design, folds, observed, null
+    return problem, observed, null
 
 
 def over_cohorts(

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import Row
+from benchmarks import Row, verdicts
 from benchmarks.simulated_cohorts import (
     KNN,
     LDA,
@@ -76,6 +76,16 @@ def on_new_people(
         point_estimates(units, 1)["auc"].value,
         pooled,
     )
+
+
+def covers_by_recording(sizes: Sequence[int], effect: float, rng: Rng) -> bool:
+    """Whether the accuracy's interval holds the truth where a person has several units."""
+    y, new_y = labels(sizes), labels((NEW_PEOPLE, NEW_PEOPLE))
+    table = cohort(features(rng, effect * y), y)
+    units, folds = held_out(table, LDA, "recording")
+    said = _of_everyone(table, LDA, features(rng, effect * new_y)).argmax(axis=1)
+    truth = np.mean(said == new_y.repeat(RECORDINGS))
+    return _covers(estimates(units, 1, refit_factor(folds))["accuracy"], truth)
 
 
 def _covers(estimate: Estimate, truth: float | np.floating) -> bool:
@@ -202,6 +212,11 @@ def measure() -> Iterator[Row]:
             f"null, {both} of 20 with two labels", f"{passed:.1%} pass", "5%", passed <= level
         )
     yield from _interval_rows()
+    for effect in (3, 5):
+        held = np.mean(over_cohorts(partial(covers_by_recording, (6, 6), effect), COHORTS, 8))
+        yield _row(
+            f"coverage by recording, 6 + 6, effect {effect}", f"{held:.1%}", "93%", held >= 0.93
+        )
     found = calibration(COHORTS)
     before, ours = (f"{s:.1%}, Brier {b:.3f}" for s, b in found.values())
     is_fair = abs(found["biases"][0] - 0.5) < 0.05
@@ -229,3 +244,4 @@ def measure() -> Iterator[Row]:
         holds = counts["holds"] / COHORTS
         target = "90% hold" if is_real else "5% hold"
         yield _row(kind, said, target, holds >= 0.9 if is_real else holds <= level)
+    yield from verdicts.measure()

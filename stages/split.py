@@ -1,5 +1,7 @@
 """Write the folds of each task under each protocol, once, for all that follows. Beside them go
-the facts of the study's recordings that the audit measured, which its tests hold fixed."""
+what the audit measured in the study's recordings, and whom it suspects to be one person."""
+
+from dataclasses import replace
 
 from myoproof.core import paths
 from myoproof.core.confound import Measured, by_name
@@ -14,16 +16,17 @@ from stages import run
 def main(params: Params, name: str) -> None:
     study, files = params.studies[name], paths.of_study(name)
     table = load_table(files._rows if files._rows.exists() else files.features)
-    save_splits(files.split, split_study(table, study.split))
+    dataset = paths.of_dataset(study.dataset)
+    # Run by hand, this script needs no audit before it.
+    audit = read_json(dataset.audit) if dataset.audit.exists() else {}
+    splits = split_study(table, study.split)
+    save_splits(files.split, replace(splits, suspected=audit.get("suspected", [])))
     recordings = [source.name for source in table.sources]
-    facts = _measured(paths.of_dataset(study.dataset))
+    facts = audit["measured"] if "measured" in audit else _measured(dataset)
     write_json(files.measured, by_name(facts, recordings, table.layout["channels"]))
 
 
 def _measured(dataset: paths.DatasetPaths) -> list[Measured]:
-    if dataset.audit.exists() and "measured" in (audit := read_json(dataset.audit)):
-        return list(audit["measured"])
-    # Run by hand, this script needs no audit before it.
     from myoproof.audit.measured import measured
     from myoproof.audit.summary import summarise
 

@@ -49,7 +49,7 @@ studies:
       permutations: 99
       permutation_folds: {subject: 2}
       confound_permutations: 39
-      not_confounds: [record, third] # both are our own draws
+      not_confounds: [third] # our own draw
       set_aside: {third: set_aside}
     note: >-
       A healthy person has four records and nearly every patient one, so one_record gives everyone
@@ -85,7 +85,7 @@ studies:
       permutations: 99
       permutation_folds: {paper: 2, subject: 3}
       confound_permutations: 39
-      not_confounds: [record, third]
+      not_confounds: [third]
       set_aside: {third: set_aside}
     note: >-
       This is needle EMG of the arm in neuropathy of any cause, through a model of the paper's
@@ -119,7 +119,7 @@ studies:
       permutations: 99
       permutation_folds: {paper: 5}
       confound_permutations: 39
-      not_confounds: [record, third]
+      not_confounds: [third]
       set_aside: {third: set_aside}
     note: The paper's filter leaves the hum in, and the healthy have more of it.
 
@@ -150,6 +150,7 @@ studies:
       permutations: 99
       permutation_folds: {subject: 3}
       confound_permutations: 39
+      not_confounds: [third]
       set_aside: {third: set_aside}
     note: >-
       Each hospital's features are standardised by its own unlabelled records. That needs a like
@@ -159,7 +160,11 @@ studies:
     like: to_algiers
     dataset: both
     split: {protocols: {external: {dataset: emglab}}}
-    evaluate: {model: to_n2001, not_confounds: [record, third]}
+    evaluate: {model: to_n2001}
+    note: >-
+      N2001 has no held-out test set, and its labels helped to choose the features, so the result
+      there is optimistic. It pools about twenty records a person, and single records score far
+      lower. Each hospital's features are standardised by its own unlabelled records.
 
 models:
   needle_best:
@@ -179,7 +184,7 @@ models:
   neuropathy_net:
     study: neuropathy
     classifier: pattern_net
-    settings: {hidden: 7, max_failures: 100}
+    settings: {hidden: 7, max_failures: 6}
   to_algiers: {study: to_algiers, classifier: logistic, settings: {C: 0.1, balanced: true}}
   to_n2001: {study: to_n2001, classifier: logistic, settings: {C: 0.1, balanced: true}}
 

@@ -11,7 +11,8 @@ from myoproof.audit.finding import FALSE_ALARMS, Finding
 from myoproof.audit.measured import measured, title
 from myoproof.audit.people import Target
 from myoproof.core.confound import Confound, confound_sentence
-from myoproof.core.covariates import read_covariate
+from myoproof.core.covariates import _counts_up, read_covariate
+from myoproof.core.settings import SESSION
 from myoproof.core.words import listed
 
 ABOVE_CHANCE = 0.1
@@ -62,8 +63,8 @@ def _stated(target: Target) -> Iterator[tuple[_Topic, list[str]]]:
     """Each fact, with its value for each recording."""
     summaries = target.summaries
     for name in dict.fromkeys(name for each in summaries for name in each.covariates):
-        if name != target.name:
-            values = [each.covariates.get(name, "") for each in summaries]
+        values = [each.covariates.get(name, "") for each in summaries]
+        if name != target.name and not _numbers_recordings(name, values, target):
             yield _Topic(f"the covariate {name!r}", covariate=name), values
     for fact in measured(summaries):
         cells = (fact["values"].get(each.name, "") for each in summaries)
@@ -71,6 +72,15 @@ def _stated(target: Target) -> Iterator[tuple[_Topic, list[str]]]:
         yield _Topic(title(fact), fact["channel"]), texts
     counts = np.bincount(target.person)[target.person]
     yield _Topic("the number of recordings per person"), [str(count) for count in counts]
+
+
+def _numbers_recordings(name: str, values: list[str], target: Target) -> bool:
+    """Such a column only repeats how many recordings each person has."""
+    numbers = read_covariate(name, values).numbers
+    if numbers is None or name == SESSION or target.cell.max() + 1 > target.people:
+        return False
+    ends = np.cumsum(np.bincount(target.person))[:-1]
+    return _counts_up(np.split(numbers[np.argsort(target.person, kind="stable")], ends))
 
 
 def _facts(target: Target) -> Iterator[Fact]:

@@ -157,20 +157,29 @@ def mains_hz(channel: Channel) -> float | None:
 def _mains(trace: Trace, channels_in_cohort: int) -> Iterator[Fault]:
     for line_hz, share in _hum_shares(trace, channels_in_cohort):
         detail = f"{share:.0%} of its power"
-        yield Fault("mains", f"There is mains hum at {line_hz} Hz", share, detail, 0)
+        yield Fault("mains", _hum_phrase(line_hz), share, detail, 0)
+
+
+def _hum_phrase(line_hz: int) -> str:
+    return f"There is mains hum at {line_hz} Hz"
+
+
+def _line_and_neighbours(trace: Trace, line_hz: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """The spectrum at that frequency, and around it. None if it is too coarse or ends below."""
+    frequencies_hz, power = trace.spectrum
+    step_hz, distance_hz = trace.rate_hz / trace.segment, np.abs(frequencies_hz - line_hz)
+    line = power[distance_hz <= 1.5 * step_hz]
+    around = power[(distance_hz > 2.5 * step_hz) & (distance_hz <= MAINS_NEIGHBOURS_HZ)]
+    return (line, around) if len(line) >= 2 and len(around) >= 4 and around.any() else None
 
 
 def _hum_shares(trace: Trace, channels_in_cohort: int) -> Iterator[tuple[int, float]]:
     """Each mains frequency that stands out, with its share of the power."""
-    frequencies_hz, power = trace.spectrum
-    step_hz = trace.rate_hz / trace.segment
     for line_hz in MAINS_HZ:
-        distance_hz = np.abs(frequencies_hz - line_hz)
-        line = power[distance_hz <= 1.5 * step_hz]
-        around = power[(distance_hz > 2.5 * step_hz) & (distance_hz <= MAINS_NEIGHBOURS_HZ)]
-        if len(line) < 2 or len(around) < 4 or not around.any():
+        if not (bins := _line_and_neighbours(trace, line_hz)):
             continue
-        share = (line - around.mean()).sum() / power.sum()
+        line, around = bins
+        share = (line - around.mean()).sum() / trace.spectrum[1].sum()
         ratio = line.max() / around.mean()
         # In Gaussian noise the ratio follows an F distribution. Motor units fire in rhythm, which
         # makes lines of their own, so it gets half the degrees of freedom.

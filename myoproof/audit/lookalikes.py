@@ -147,6 +147,7 @@ def _finding(first: list[Summary], second: list[Summary], people: int) -> Findin
         + " Their labels differ."
         * labels_differ
         + " If they are one person, a split by subject tests on someone it trained on: check "
-        "your records, and give both one code. This is model-labelled, and nobody was joined."
+        "your records, and give both one code. This is model-labelled. A study tests them as "
+        "two people, and then again as one."
     )
     return Finding("lookalike", names, message)

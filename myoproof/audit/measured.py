@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from myoproof.audit._hum import amplitudes
 from myoproof.audit.summary import Summary
 from myoproof.core.confound import RATE, Measured
 
@@ -19,12 +20,12 @@ _TITLES = {
 
 
 def measured(summaries: Sequence[Summary]) -> list[Measured]:
-    durations_s = _durations_s(summaries)
-    facts: dict[tuple[str, str | None], Measured] = {}
+    durations_s, hums = _durations_s(summaries), amplitudes(summaries)
+    facts: dict[tuple[str, str | None, str], Measured] = {}
     for summary in summaries:
-        for name, channel, unit, value in _of_one(summary, durations_s[summary.file]):
+        for name, channel, unit, value in _of_one(summary, durations_s[summary.file], hums):
             empty = Measured(name=name, channel=channel, unit=unit, values={})
-            facts.setdefault((name, channel), empty)["values"][summary.name] = value
+            facts.setdefault((name, channel, unit), empty)["values"][summary.name] = value
     return list(facts.values())
 
 
@@ -37,7 +38,7 @@ def title(fact: Measured) -> str:
 
 
 def _of_one(
-    summary: Summary, duration_s: float
+    summary: Summary, duration_s: float, hums: dict[tuple[str, str], tuple[float, str]]
 ) -> Iterator[tuple[str, str | None, str, float | str]]:
     for name, value in summary.header.items():
         if name not in ("label", "subject"):  # The recorder's header repeats the manifest.
@@ -47,10 +48,23 @@ def _of_one(
     for channel in summary.channels:
         yield RATE, channel.name, "Hz", float(f"{channel.native_rate_hz or channel.rate_hz:.3g}")
         yield "unit", channel.name, "", channel.unit or ""
-        # Of the power, and of the samples. Each is 0 unless the audit reports that fault.
-        for name, kind in (("hum", "mains"), ("clipping", "clipping")):
-            own = (f.share for f in summary.faults if (f.kind, f.channel) == (kind, channel.name))
-            yield name, channel.name, "%", float(f"{100 * sum(own):.2g}")
+        rms, unit = hums[summary.name, channel.name]
+        yield "hum", channel.name, unit, rms
+        yield "clipping", channel.name, "%", _percent(summary, "clipping", channel.name)
+
+
+def _percent(summary: Summary, kind: str, channel: str) -> float:
+    """Of the samples or the power that have this fault. It is 0 unless the audit reports one."""
+    own = (
+        fault.share for fault in summary.faults if (fault.kind, fault.channel) == (kind, channel)
+    )
+    return float(f"{100 * sum(own):.2g}")
+
+
+def _hum_in_percent(summary: Summary) -> list[Measured]:
+    """As a share of the power, which is what models up to format 5 adjust for."""
+    shares = ((c.name, _percent(summary, "mains", c.name)) for c in summary.channels)
+    return [Measured(name="hum", channel=c, unit="%", values={summary.name: s}) for c, s in shares]
 
 
 def _durations_s(summaries: Sequence[Summary]) -> dict[str, float]:

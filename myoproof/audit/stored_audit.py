@@ -31,6 +31,8 @@ class StoredAudit(TypedDict):
     """The readers' warnings, by recording."""
     findings: list[StoredFinding]
     measured: list[Measured]
+    suspected: list[list[str]]
+    """The subjects of each copy, overlap or pair of lookalikes that spans several."""
 
 
 def stored_audit(
@@ -49,4 +51,11 @@ def stored_audit(
         },
         findings=[cast(StoredFinding, asdict(finding)) for finding in findings],
         measured=measured(summaries),
+        suspected=_suspected(findings, {source.name: source.subject for source in store.sources}),
     )
+
+
+def _suspected(findings: Sequence[Finding], subject_of: dict[str, str]) -> list[list[str]]:
+    leaks = (each for each in findings if each.kind in ("duplicate", "overlap", "lookalike"))
+    groups = (sorted({subject_of[name] for name in each.recordings}) for each in leaks)
+    return [group for group in groups if len(group) > 1]

@@ -1,11 +1,11 @@
 """What the audit keeps of a recording once its samples are gone."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from myoproof.audit import descriptors
+from myoproof.audit import _hum, descriptors
 from myoproof.audit.artefacts import artefacts
 from myoproof.audit.faults import Fault, faults
 from myoproof.audit.fingerprints import marks
@@ -32,6 +32,7 @@ class ChannelSummary:
     marks: np.ndarray
     descriptors: np.ndarray | None
     signature: np.ndarray | None = None
+    hum: dict[int, _hum.Line] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -82,6 +83,7 @@ def summarise(recording: Recording, total: int) -> Summary:
                 marks(trace, max(1, MARKS_IN_COHORT // channels_in_cohort)),
                 described,
                 signature(trace),
+                _hum.lines(trace),
             )
         )
         found += [

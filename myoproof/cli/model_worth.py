@@ -5,9 +5,10 @@ from typing import Any, NotRequired, TypedDict
 
 from myoproof.core.settings import SUBJECT, Verdict
 from myoproof.core.words import counted, listed, of_people
+from myoproof.evaluation.headline import _is_useful
 from myoproof.models.trained import Card, TrainedModel
 from myoproof.report.figures.words import p_text
-from myoproof.report.verdicts import in_words, place_of, set_apart
+from myoproof.report.verdicts import _usefulness, in_words, place_of, set_apart
 
 CANNOT_CHECK = (
     "This model is from an earlier release, so it cannot check whether a recording is like its "
@@ -34,6 +35,10 @@ class About(TypedDict):
     warnings: list[str]
     own_accuracy: NotRequired[float]
     calibration: NotRequired[list[str]]
+    accuracy_set_aside: NotRequired[float]
+    accuracy_joined: NotRequired[float]
+    own_confounds: NotRequired[list[str]]
+    useful: NotRequired[str]
 
 
 def about(model: TrainedModel) -> About:
@@ -55,7 +60,7 @@ def about(model: TrainedModel) -> About:
         not_shown_for=list(card.set_apart),
         dataset=_dataset(card),
         sites=card.sites,
-        elsewhere=[each.model_dump() for each in card.elsewhere],
+        elsewhere=[each.model_dump(exclude_defaults=True) for each in card.elsewhere],
         prevalence={name: round(share, 4) for name, share in shares} or None,
         warnings=[] if model.likeness else [CANNOT_CHECK],
     )
@@ -63,6 +68,14 @@ def about(model: TrainedModel) -> About:
         found["own_accuracy"] = round(accuracy, 4)
     if card.study.calibration:
         found["calibration"] = list(card.study.calibration)
+    if "accuracy_set_aside" in card.scores:
+        found["accuracy_set_aside"] = round(card.scores["accuracy_set_aside"][0], 4)
+    if "accuracy_joined" in card.scores:
+        found["accuracy_joined"] = round(card.scores["accuracy_joined"][0], 4)
+    if card.own_confounds:
+        found["own_confounds"] = card.own_confounds
+    if wanted := card.study.evaluate.useful_above:
+        found["useful"] = _is_useful(*_leading(card)[1:], wanted)
     return found
 
 
@@ -84,8 +97,10 @@ def worth(model: TrainedModel, unlike: int = 0, total: int = 0) -> str:
             f"{pooled} It was never tested on anyone else."
         )
     lines = [
+        *_before_everyone(card),
         tested,
         f"Always answering the most common class gets {facts['baseline']:.0%}. {_concluded(card)}",
+        *_cautions(card),
         " ".join(_where(card)),
         *facts["warnings"],
     ]
@@ -100,12 +115,35 @@ def worth(model: TrainedModel, unlike: int = 0, total: int = 0) -> str:
     )
 
 
+def _leading(card: Card) -> tuple[float, float, float]:
+    """The accuracy and its interval that the report leads with, here by recording."""
+    first = card.scores.get("accuracy_set_aside", card.scores["accuracy"])
+    return min(first, card.scores.get("accuracy_joined", first))
+
+
+def _before_everyone(card: Card) -> Iterator[str]:
+    for name, whom in (
+        ("accuracy_set_aside", "On the held-out test set"),
+        ("accuracy_joined", "With subjects who may be one person counted as one"),
+    ):
+        if name in card.scores:
+            value, low, high = card.scores[name]
+            yield f"{whom}, its accuracy was {value:.0%} (95% interval {low:.0%} to {high:.0%})."
+
+
+def _cautions(card: Card) -> Iterator[str]:
+    if card.own_confounds:
+        yield f"The result of people's own models is confounded by {listed(card.own_confounds)}."
+    if wanted := card.study.evaluate.useful_above:
+        yield f"{_usefulness(*_leading(card)[1:], wanted)}."
+
+
 def _concluded(card: Card) -> str:
     if card.conclusion is None or card.study.split.lead_protocol != SUBJECT:
         return ""
     said = in_words(card.conclusion, listed(card.confounds, None) if card.confounds else "")
     why = {
-        "holds": ", also with each recorded fact held fixed",
+        "holds": ", also with the recorded covariates controlled for",
         "untested": ", as only a study's headline model is, and only with shuffles",
     }.get(card.conclusion, "")
     return " ".join(
@@ -123,7 +161,12 @@ def _where(card: Card) -> Iterator[str]:
     yield f"It was tested within the data set {_dataset(card)}{sites}{only}."
     for each in card.elsewhere:
         test = "" if each.p_value is None else f" ({p_text(each.p_value)})"
+        result = f"{each.balanced_accuracy:.0%}"
+        if each.balanced_set_aside is not None:
+            result = (
+                f"{each.balanced_set_aside:.0%} on the held-out test set and {result} on everyone"
+            )
         yield (
             f"Tested {place_of(each.by, each.name)}, the method got a balanced accuracy of "
-            f"{each.balanced_accuracy:.0%}{test}, where chance is {1 / len(card.classes):.0%}."
+            f"{result}{test}, where chance is {1 / len(card.classes):.0%}."
         )

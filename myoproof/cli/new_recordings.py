@@ -114,10 +114,13 @@ def adjusted(model: TrainedModel, recording: Recording, arguments: Namespace) ->
             raise InputError(f"--covariate: {unknown('adjusted covariate', name, names)}")
     known = recording.covariates | given
     if not known.keys() >= set(names):
-        from myoproof.audit.measured import measured  # The audit is slow to import.
+        from myoproof.audit.measured import _hum_in_percent, measured  # Slow to import.
         from myoproof.audit.summary import summarise
 
-        facts = measured([summarise(recording, model.card.recordings)])
+        summary = summarise(recording, model.card.recordings)
+        facts = measured([summary])
+        if any(each.name.startswith("hum") and each.unit == "%" for each in model.card.codings):
+            facts = [f for f in facts if f["name"] != "hum"] + _hum_in_percent(summary)
         for name, (value,) in by_name(facts, [recording.name], model.card.channels).items():
             known[f"{name} (measured)"] = value
             known.setdefault(name, value)

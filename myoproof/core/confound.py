@@ -29,6 +29,7 @@ class Measured(TypedDict):
 
 
 RATE = "sampling rate"
+_MEASURED = ("hum", "clipping", "length", RATE, "unit", "file format")
 
 
 def by_name(
@@ -45,13 +46,14 @@ def by_name(
             return ", ".join(sorted(set(filter(None, values))))
         return f"{min(values) if name == RATE else max(values):g} {unit}"
 
-    return {
-        name: [
+    columns: dict[str, list[str]] = {}
+    for (name, unit), group in alike.items():
+        # The hum in an angle or a force cannot be compared with that in a voltage.
+        columns[f"{name} in {unit}" if name in columns else name] = [
             cell(name, unit, [each["values"][at] for each in group if at in each["values"]])
             for at in recordings
         ]
-        for (name, unit), group in alike.items()
-    }
+    return columns
 
 
 def bears_on(channel: str | None, used: list[str] | None) -> bool:

@@ -133,6 +133,15 @@ def read_covariate(name: str, typed: Sequence[str]) -> Covariate:
     return Covariate(name, "category", texts, note="" if numbers else doubt)
 
 
+def _counts_up(by_person: Sequence[Floats]) -> bool:
+    """Whether the numbers run 1, 2, 3 or 0, 1, 2 within most people, and some have several."""
+    return any(len(own) > 1 for own in by_person) and any(
+        np.mean([np.array_equal(np.sort(own), start + np.arange(len(own))) for own in by_person])
+        >= MOSTLY
+        for start in (0, 1)
+    )
+
+
 def _folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 

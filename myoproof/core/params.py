@@ -149,6 +149,8 @@ class Readings(Classifier):
     controls: dict[str, dict[str, Any]] = {}
     chosen_by: str = ""
     tested_by: str = ""
+    blind: bool = True
+    protocol_assumes: str = ""
 
 
 class Sweep(Block):

@@ -258,6 +258,14 @@ class Evaluate(Block):
     not_confounds: Words | None = None
     set_aside: dict[str, Words] = {}
     stop_when_settled: bool = False
+    useful_above: float | None = None
+
+    @field_validator("useful_above")
+    @classmethod
+    def _is_a_share(cls, accuracy: float | None) -> float | None:
+        if accuracy is not None and not 0 < accuracy < 1:
+            raise ValueError("Give an accuracy between 0 and 1, such as 0.8 for 80%.")
+        return accuracy
 
 
 class Study(Block):

@@ -47,6 +47,8 @@ class Row(NamedTuple):
     difference: Estimate | None
     """From the reference point. None where the two were not tested on the same people."""
     p: float | None
+    detectable: float | None = None
+    """The true difference that this comparison would find four times in five."""
 
 
 class Standings(NamedTuple):
@@ -120,11 +122,13 @@ def corrected_best(right: np.ndarray, tested: np.ndarray) -> float:
     return float(min(scores.mean(), uncorrected))
 
 
-def _difference(first: HeldOut, second: HeldOut) -> tuple[Estimate | None, float | None]:
+def _difference(
+    first: HeldOut, second: HeldOut
+) -> tuple[Estimate | None, float | None, float | None]:
     """On the people that both tested. Their numbers of windows may differ."""
     shared = [who for who in second.people if who in first.people]
     if len(shared) < FEWEST_SHARED:
-        return None, None
+        return None, None, None
     (right, tested), (their_right, their_tested) = (
         np.array([each.people[who] for who in shared], float).T for each in (first, second)
     )
@@ -134,7 +138,8 @@ def _difference(first: HeldOut, second: HeldOut) -> tuple[Estimate | None, float
     gains = (right - middle * tested) / tested.sum()
     gains -= (their_right - middle * their_tested) / their_tested.sum()
     factor = max(first.refit_factor, second.refit_factor)
-    return intervals._difference_of((gains * sizes.sum()).round(9), sizes, factor)
+    difference, p_value = intervals._difference_of((gains * sizes.sum()).round(9), sizes, factor)
+    return difference, p_value, intervals._detectable(difference, len(shared), sizes.sum(), factor)
 
 
 def differing(settings: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:

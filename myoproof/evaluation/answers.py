@@ -7,7 +7,7 @@ from myoproof.core.confound import Confound
 from myoproof.core.params import Classifier, Params
 from myoproof.core.settings import SUBJECT, Study
 from myoproof.core.words import listed
-from myoproof.evaluation.claims import TOLERANCE, Claim, headline_claim, outcome
+from myoproof.evaluation.claims import TOLERANCE, Claim, _is_blind, headline_claim, outcome
 from myoproof.evaluation.headline import SIGNIFICANT, headline_value, shuffle_scores
 from myoproof.evaluation.published import paper_of
 from myoproof.evaluation.readings_grid import is_chosen
@@ -19,6 +19,7 @@ from myoproof.evaluation.result_types import (
     Obtained,
     ScoredReading,
     ScoredReadings,
+    _OfProtocol,
 )
 
 
@@ -48,13 +49,30 @@ def three_answers(
     if conclusion := summary.get("conclusion"):
         rivals = conclusion["confounds"]
     new_people, causes = _on_new_people(study, summary, controls, rivals)
-    informative = _measures(study, summary, study.evaluate.paper_protocol or "")
-    return Answers(
+    answers = Answers(
         obtained=_obtained(claim, readings["readings"] if readings else []),
-        protocol="untested" if informative is None else "measures" if informative else "not_shown",
+        protocol=_of_protocol(study, summary),
         new_people=new_people,
         explanation=listed(causes, None) if causes else "",
     )
+    if not _is_blind(params, name):
+        answers["blind"] = False
+    return answers
+
+
+def _of_protocol(study: Study, summary: Figures) -> _OfProtocol:
+    """Simulated people cannot show how much a protocol leaks on the paper's own."""
+    if summary["data"] == "simulated":
+        return "leaks" if _leaks_by_design(study) else "untestable"
+    informative = _measures(study, summary, study.evaluate.paper_protocol or "")
+    return "untested" if informative is None else "measures" if informative else "not_shown"
+
+
+def _leaks_by_design(study: Study) -> bool:
+    """Whether the paper's protocol splits the noisy copies of a recording at random."""
+    copies, protocol = study.preprocess.copies, study.evaluate.paper_protocol
+    is_random = protocol and study.split.protocols[protocol].by in ("holdout", "kfold")
+    return bool(copies and copies.count and is_random)
 
 
 def reaches(claim: Claim, reading: ScoredReading) -> bool:

@@ -20,6 +20,8 @@ from myoproof.evaluation.result_types import ClaimRow, Figures, Result
 TOLERANCE = 0.05
 """A figure is reproduced if ours, by the paper's protocol, lies within this much of it."""
 NORMAL_95 = 1.96
+_LEAST_MARGIN = 0.01
+"""Two programs of one method differ by about this much, however often they are run."""
 LOWER_IS_BETTER = {"error_rate"}
 
 
@@ -36,7 +38,7 @@ class Claim:
     verdict: str
     """By the tolerance alone."""
     margin: float = TOLERANCE
-    """The tolerance or, if that is wider, the 95% range of the luck of the paper's splits."""
+    """The 95% range of the luck of the splits or, if wider, a tolerance that narrows with runs."""
     outcome: str = "untestable"
     """By the margin: matches, better, worse, misprint or untestable."""
     experiment: str = ""
@@ -53,6 +55,10 @@ def is_testable(params: Params, summary: Figures) -> bool:
     dataset = params.studies[summary["study"]].dataset
     names = dataset, params.datasets[dataset].layout
     return paper is not None and paper.dataset in names and summary["data"] == "real"
+
+
+def _is_blind(params: Params, study: str) -> bool:
+    return study not in params.readings or params.readings[study].blind
 
 
 def unanswered(params: Params, summary: Figures) -> Iterator[str]:
@@ -89,7 +95,7 @@ def _margin(summary: Figures, ours: Result | None, their_runs: int) -> float:
     for noise in summary.get("noise", []) if ours else []:
         if ours and noise["of"].items() <= ours.items():
             error = noise["sd"] * sqrt(1 / their_runs + 1 / noise["runs"])
-            return round(max(TOLERANCE, NORMAL_95 * error), 4)
+            return round(max(TOLERANCE / sqrt(their_runs), _LEAST_MARGIN, NORMAL_95 * error), 4)
     return TOLERANCE
 
 
@@ -152,4 +158,5 @@ def claim_rows(params: Params, summaries: Mapping[str, Figures]) -> Iterator[Cla
                     experiment=claim.experiment,
                     counted="yes" if claim.counted else "no",
                     role="chose" if claim.chose else "tests",
+                    blind="yes" if _is_blind(params, first) else "no",
                 )

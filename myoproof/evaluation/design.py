@@ -45,6 +45,9 @@ class Design:
         levels: list[Level] = ["window", "recording"] if windowed else ["recording"]
         return [*levels, "subject"] if self.label_is_personal else levels
 
+    def _of_rows(self, rows: Integers) -> "Design":
+        return Design(self.classes, self.positive, *(getattr(self, a)[rows] for a in ROW_ARRAYS))
+
     def level_for(self, study: Study, protocol: str) -> Level:
         """The study's headline level or, where these rows lack it, the recording."""
         level = study.headline_level(protocol)

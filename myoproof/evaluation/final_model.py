@@ -1,6 +1,7 @@
 """The model that is kept: fitted on everyone, and labelled with how it did on held-out data."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -9,9 +10,11 @@ from myoproof import __version__
 from myoproof.core.params import Model
 from myoproof.core.settings import DATASET, SITE, SUBJECT, Study
 from myoproof.core.table import ALL, Table
+from myoproof.evaluation.breakdown import set_aside_people
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import fit
-from myoproof.evaluation.intervals import estimates, for_own_models, refit_factor
+from myoproof.evaluation.headline import _own_confounds
+from myoproof.evaluation.intervals import Estimate, estimates, for_own_models, refit_factor
 from myoproof.evaluation.predictions import Predictions, Units, pool
 from myoproof.evaluation.reliability import prevalence, temperature_and_biases
 from myoproof.evaluation.result_types import Conclusion
@@ -39,11 +42,6 @@ def final_model(
     roles = final_roles(design, protocol, study.split.seed)
     fitted, rows = fit(problem, roles), seen(roles)
     recordings = pool(held_out, design, "recording")
-    if lead == SUBJECT:
-        folds = make_folds(design, protocol, study.split.seed)
-        scores = estimates(recordings, design.positive, refit_factor(len(folds.roles)))
-    else:
-        scores = estimates(for_own_models(recordings, design, "recording"), design.positive)
     sharpness, biases = temperature_and_biases(recordings)
     card = Card(
         release=__version__,
@@ -53,13 +51,14 @@ def final_model(
         columns=[str(column) for column in table.columns[ALL]],
         people=len(np.unique(design.person)),
         recordings=recordings.distinct,
-        scores={name: scores[name] for name in ("accuracy", "balanced_accuracy", "baseline")},
+        scores=_scores(table, design, recordings, study, conclusion),
         temperature=sharpness,
         biases=biases.tolist(),
         prevalence=prevalence(recordings).tolist(),
         conclusion=conclusion["value"] if conclusion else "untested",
         confounds=conclusion["confounds"] if conclusion else [],
         set_apart=conclusion["set_apart"] if conclusion else {},
+        own_confounds=_own_confounds(conclusion) if conclusion else [],
         sites=_values(SITE, table, design),
         datasets=_values(DATASET, table, design),
         elsewhere=list(elsewhere),
@@ -82,6 +81,26 @@ def final_model(
         fingerprints=np.unique(np.array(list(map(fingerprint, by_recording)), np.int64)),
         adjustment=fitted.adjustment,
     )
+
+
+def _scores(
+    table: Table, design: Design, recordings: Units, study: Study, conclusion: Conclusion | None
+) -> dict[str, Any]:
+    def estimated(units: Units) -> dict[str, Estimate]:
+        if study.split.lead_protocol != SUBJECT:
+            return estimates(for_own_models(units, design, "recording"), None)
+        folds = make_folds(design, study.split.protocols[SUBJECT], study.split.seed)
+        return estimates(units, None, refit_factor(len(folds.roles)))
+
+    found = estimated(recordings)
+    scores: dict[str, Any] = {n: found[n] for n in ("accuracy", "balanced_accuracy", "baseline")}
+    if study.evaluate.set_aside:
+        is_aside = np.isin(recordings.person, set_aside_people(table, study.evaluate.set_aside))
+        if is_aside.any():
+            scores["accuracy_set_aside"] = estimated(recordings.among(is_aside))["accuracy"]
+    if conclusion and "joined" in conclusion and "scores" in conclusion["joined"]:
+        scores["accuracy_joined"] = tuple(conclusion["joined"]["scores"]["accuracy"].values())
+    return scores
 
 
 def _values(column: str, table: Table, design: Design) -> list[str]:

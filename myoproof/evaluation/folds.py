@@ -44,6 +44,8 @@ class Splits:
     too_short: list[str] = field(default_factory=list)
     joined: dict[tuple[str, str], Design] = field(default_factory=dict)
     """By task and protocol: the task's rows, followed by those of the data set that it tests on."""
+    suspected: list[list[str]] = field(default_factory=list)
+    """Groups of subjects whom the audit suspects to be one person. The folds do not join them."""
 
     def design(self, task: str, protocol: str) -> Design:
         """The rows that `folds[task, protocol]` gives roles to."""
@@ -55,7 +57,7 @@ def seen(roles: Integers) -> Integers:
     return np.flatnonzero((roles == Role.TRAINING) | (roles == Role.VALIDATION))
 
 
-_LISTS = ("people", "sessions", "too_short")
+_LISTS = ("people", "sessions", "too_short", "suspected")
 
 
 def save_splits(path: Path, splits: Splits) -> None:

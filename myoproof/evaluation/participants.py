@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from myoproof.core.covariates import Covariate, read_covariate
+from myoproof.core.covariates import Covariate, _counts_up, read_covariate
 from myoproof.core.errors import InputError, unknown
 from myoproof.core.recording import Floats
-from myoproof.core.settings import Study
+from myoproof.core.settings import SESSION, Study
 from myoproof.core.table import Integers, Table
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.metrics import auc
@@ -35,6 +35,10 @@ def facts_of(table: Table, design: Design, study: Study) -> list[Covariate]:
 def varying_facts(table: Table, design: Design, label: str) -> list[Covariate]:
     """Each covariate and measured fact that differs between the design's recordings, and how many
     recordings each person has. `label` is the column that the design predicts."""
+    return [each for each in _varying(table, design, label) if not _is_numbering(each, design)]
+
+
+def _varying(table: Table, design: Design, label: str) -> list[Covariate]:
     recordings, first = np.unique(design.origin, return_index=True)
     counts = np.zeros(len(table.sources), int)
     by_person = np.bincount(design.person[first], ~design.duplicate[first])
@@ -45,6 +49,22 @@ def varying_facts(table: Table, design: Design, label: str) -> list[Covariate]:
         for fact in (*table.covariates.values(), counted)
         if fact.name != label and len({fact.texts[at] for at in recordings}) > 1
     ]
+
+
+def _is_numbering(column: Covariate, design: Design) -> bool:
+    """Whether it only counts each person's recordings, and so repeats how many they have."""
+    if column.numbers is None or column.unit or column.name == SESSION:
+        return False
+    by_person = [column.numbers[own] for own in _recordings_by_cell(design)]
+    return design.label_is_personal and _counts_up(by_person)
+
+
+def _recordings_by_cell(design: Design) -> list[Integers]:
+    """Positions in the table's sources, without duplicates and noisy copies."""
+    recordings, first = np.unique(design.origin, return_index=True)
+    recordings, cell = (each[~design.duplicate[first]] for each in (recordings, design.cell[first]))
+    ends = np.cumsum(np.bincount(cell, minlength=design.cell.max() + 1))
+    return np.split(recordings[np.argsort(cell, kind="stable")], ends[:-1])
 
 
 def cell_means(values: Floats, design: Design) -> Floats:

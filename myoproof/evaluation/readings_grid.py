@@ -101,7 +101,9 @@ def common_ground(study: Study, settings: Readings) -> dict[str, Any]:
     tree = _tree(study, settings)
     _apply({path: values[0] for path, values in settings.grid.items()}, tree)
     return {step: tree[step] for step in (*STEPS, "split")} | {
-        "readings": settings.model_dump(exclude={"chosen_by", "tested_by"}),
+        "readings": settings.model_dump(
+            exclude={"chosen_by", "tested_by", "blind", "protocol_assumes"}
+        ),
         "order": list(settings.grid),
         "paper": study.evaluate.paper,
         "permutations": study.evaluate.permutations * bool(settings.controls),

@@ -55,6 +55,7 @@ class Headline(TypedDict):
     calibration: NotRequired[list[Calibration]]
     elsewhere: NotRequired[dict[str, "Elsewhere"]]
     """By protocol."""
+    useful_above: NotRequired[float]
 
 
 class Elsewhere(TypedDict):
@@ -112,17 +113,50 @@ class Importance(TypedDict):
     """By group, and then by class."""
 
 
+_Control = Literal["strata", "one_value", "equal_counts", "together"]
+_Evidence = Literal["audit", "identical", "covariates", "features"]
+_Useful = Literal["yes", "no", "unclear"]
+_OrderSource = Literal["column", "files", "listing", "unknown"]
+
+
 class HeldFixed(TypedDict):
-    """The permutation test, with labels shuffled only among people who are alike in one fact."""
+    """The permutation test, with labels shuffled only among people who are alike in a covariate."""
 
     fact: str
     strata: int
     shuffled: float
-    """The shuffles' mean balanced accuracy: what the fact could account for."""
+    """The shuffles' mean balanced accuracy: what the covariate could account for."""
     p_value: float
     shuffles: int
     apart: list[str]
     """The classes that share no stratum with another, of which this test says nothing."""
+    covariates: NotRequired[list[str]]
+    method: NotRequired[_Control]
+    observed: NotRequired[float]
+    """The balanced accuracy of the true labels, on the `recordings` that this test kept."""
+    recordings: NotRequired[int]
+
+
+class _OrderTest(TypedDict):
+    """The model's balanced accuracy beside that of the order within a session, with no signal."""
+
+    name: str
+    observed: float
+    alone: float
+    p_value: float
+
+
+class _Joined(TypedDict):
+    """The test on new people again, with subjects who may be one person counted as one."""
+
+    groups: list[list[str]]
+    evidence: list[_Evidence]
+    people: int
+    scores: NotRequired[dict[str, Rounded]]
+    """By metric. This and the rest are absent if too few people are left for a test."""
+    level: NotRequired[Level]
+    n: NotRequired[int]
+    p_value: NotRequired[float]
 
 
 class Conclusion(TypedDict):
@@ -130,15 +164,23 @@ class Conclusion(TypedDict):
 
     value: Verdict
     confounds: list[str]
-    """The facts that the result is not shown to survive."""
+    """The covariates that the result is not shown to survive."""
     held_fixed: list[HeldFixed]
     set_apart: dict[str, str]
-    """Where it holds: each class that it is not shown for, and the fact that gives it away."""
+    """Where it holds: each class that it is not shown for, and the covariate that gives it away."""
     covariates_alone: float | None
-    """The balanced accuracy of a model of those facts, with no signal."""
+    """The balanced accuracy of a model of the covariates, with no signal."""
     people_needed: NotRequired[int]
     if_truly: NotRequired[float]
     """The balanced accuracy that `people_needed` assumes."""
+    chance: NotRequired[float]
+    """The balanced accuracy of guessing."""
+    unrelated: NotRequired[list[str]]
+    """The covariates that do not go with the label, and so needed no test."""
+    joined: NotRequired[_Joined]
+    order_from: NotRequired[_OrderSource]
+    order: NotRequired[dict[str, _OrderTest]]
+    """By protocol, where the order goes with the label."""
 
 
 class Reliability(TypedDict):
@@ -215,6 +257,8 @@ class Comparison(Rounded):
     second: str
     p_value: float
     n: int
+    detectable: NotRequired[float]
+    """The true difference that this comparison would find four times in five."""
 
 
 class Misclassified(TypedDict):
@@ -244,6 +288,7 @@ class Noise(TypedDict):
 
 
 Obtained = Literal["reconstructed", "some_reading", "none", "untestable"]
+_OfProtocol = Literal["measures", "not_shown", "untested", "leaks", "untestable"]
 NewPeople = Literal["holds", "confounded", "explained", "not_shown", "untested", "untestable"]
 
 
@@ -251,10 +296,12 @@ class Answers(TypedDict):
     """On a paper, as metrics/<study>.json has them. docs/report.md gives the rules."""
 
     obtained: Obtained
-    protocol: Literal["measures", "not_shown", "untested"]
+    protocol: _OfProtocol
     new_people: NewPeople
     explanation: str
     """The names of what explains the result on new people, or could."""
+    blind: NotRequired[bool]
+    """False where results had been seen before the variant of the method was chosen."""
 
 
 class PrintedRow(TypedDict):
@@ -380,3 +427,4 @@ class ClaimRow(TypedDict):
     experiment: str
     counted: Literal["yes", "no"]
     role: Literal["chose", "tests"]
+    blind: NotRequired[Literal["yes", "no"]]

@@ -88,6 +88,17 @@ def summarise(
     if reliability := checks.get("reliability"):
         brier = {name: Estimate(reliability[name]) for name in ("brier", "brier_baseline")}
         figures += _rows(leading, "recording", brier, reliability["n"])
+    if joined := checks["conclusion"].get("joined") if "conclusion" in checks else None:
+        for metric, rounded in joined.get("scores", {}).items():
+            figures.append(
+                Figure(
+                    **leading.names(),
+                    level=joined["level"],
+                    metric=f"{metric}_joined",
+                    **rounded,
+                    n=joined["n"],
+                )
+            )
     if table and chosen.set_aside:
         people = set_aside_people(table, chosen.set_aside)
         for case, predictions in cases.items():
@@ -334,6 +345,7 @@ def _roc(classifier: str, units: Units, design: Design) -> Iterator[RocCurve]:
 def _comparison(names: tuple[str, str, str], *both: Units, factor: float) -> Comparison:
     (task, first, second), (of_first, of_second) = names, both
     difference, p_value = intervals.paired_difference(of_first, of_second, factor)
+    people = len(np.unique(of_first.person))
     return Comparison(
         task=task,
         first=first,
@@ -341,4 +353,5 @@ def _comparison(names: tuple[str, str, str], *both: Units, factor: float) -> Com
         **difference.rounded(),
         p_value=round(p_value, 4),
         n=of_first.distinct,
+        detectable=round(intervals._detectable(difference, people, of_first.distinct, factor), 4),
     )

@@ -42,6 +42,8 @@ class ScoreElsewhere(Block):
     name: str
     balanced_accuracy: float
     p_value: float | None
+    balanced_set_aside: float | None = None
+    """On the held-out test set."""
 
 
 class Card(Block):
@@ -56,7 +58,9 @@ class Card(Block):
     people: int
     recordings: int
     scores: dict[str, tuple[float, float, float]]
-    """Value and 95% interval, by recording, under the study's leading protocol."""
+    """Value and 95% interval, by recording, under the study's leading protocol.
+    `accuracy_set_aside` is of the held-out test set. `accuracy_joined` has suspected pairs joined,
+    and counts what the study's headline does."""
     temperature: float
     simulated: bool
     layouts: list[str] = []
@@ -67,6 +71,7 @@ class Card(Block):
     conclusion: Verdict | None = None
     confounds: list[str] = []
     set_apart: dict[str, str] = {}
+    own_confounds: list[str] = []
     sites: list[str] = []
     datasets: list[str] = []
     """Those that it learnt from, where the study's data set joins several."""

@@ -39,6 +39,8 @@ def evaluate(
     tune: Mapping[str, Sequence[Any]] | None = None,
     permutation_folds: int | None = None,
     simulated: bool = False,
+    not_confounds: str | Sequence[str] = (),
+    useful_above: float | None = None,
 ) -> Evaluation:
     """What a scikit-learn classifier is worth on people whom it has never seen.
 
@@ -50,6 +52,9 @@ def evaluate(
     Copies of the estimator are fitted, once for each fold and shuffle. `scale` standardises inside
     each fold, `tune` chooses settings there, and `permutation_folds` runs the shuffles on so many
     folds, which is quicker. `seed` draws the folds and shuffles, and sets any open `random_state`.
+
+    `not_confounds` names covariates that follow from the label, and so are not controlled for.
+    `useful_above` is the accuracy, from 0 to 1, that the interval is judged against.
     """
     if isinstance(estimator, type):
         raise InputError(f"estimator is a class. Give an instance: {estimator.__name__}().")
@@ -72,8 +77,11 @@ def evaluate(
     given = {"estimator": estimator, "classifier": path, "takes": takes, "tune": grid}
     model = validate(GivenModel, given | {"study": _NAME, "scale": scale, "seed": seed}, "evaluate")
     task = {"positive": None if positive is None else str(positive)}
-    headline = {"model": _NAME, "task": _TASK, "level": level, "permutations": permutations}
+    headline: dict[str, Any] = {"model": _NAME, "task": _TASK, "level": level}
+    headline["permutations"] = permutations
     headline["permutation_folds"] = {SUBJECT: permutation_folds} if permutation_folds else {}
+    exempt = [not_confounds] if isinstance(not_confounds, str) else list(not_confounds)
+    headline |= {"not_confounds": exempt or None, "useful_above": useful_above}
     params = _params(model, {"tasks": {_TASK: task}, "seed": seed}, headline)
 
     study = params.studies[_NAME]

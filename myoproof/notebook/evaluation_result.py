@@ -33,6 +33,10 @@ class Evaluation:
     """Of the balanced accuracy, against shuffled labels. None without shuffles."""
     conclusion: Verdict
     confounds: list[str]
+    useful: str | None
+    """Whether the interval lies above `useful_above`: `yes`, `no` or `unclear`."""
+    suspected: list[list[str]]
+    """Groups of `people` who may be one person. The conclusion allows for them."""
     metrics: dict[str, str | float]
     """What the pipeline writes to metrics/<study>.json."""
 
@@ -46,6 +50,9 @@ class Evaluation:
         self.balanced_accuracy, self.baseline = outcome.balanced, outcome.baseline
         self.conclusion = summary["conclusion"]["value"]
         self.confounds = summary["conclusion"]["confounds"]
+        self.useful = str(self.metrics["useful"]) if "useful" in self.metrics else None
+        joined = summary["conclusion"].get("joined")
+        self.suspected = joined["groups"] if joined else []
 
     def to_frame(self) -> pd.DataFrame:
         """Every metric at every level, with the columns of metrics/results.csv."""

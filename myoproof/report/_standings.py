@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 from decimal import Decimal
+from statistics import median
 from typing import Any
 
 from myoproof.core.words import aligned, counted, listed
@@ -35,6 +36,7 @@ def _plain(row: Row) -> dict[str, Any]:
         "difference_low": low,
         "difference_high": high,
         "p": row.p and round(float(row.p), 4),
+        "detectable": row.detectable and round(row.detectable, 4),
     }
 
 
@@ -113,6 +115,12 @@ def verdict(found: Standings) -> Iterator[str]:
         f"Differences are in percentage points from {found.reference.name}, paired by person. "
         "The p-values are not adjusted for the number of points."
     )
+    others = (row.detectable for row in found.rows if row.point is not found.reference)
+    if sizes := [each for each in others if each is not None]:
+        yield (
+            f"A true difference must be about {100 * median(sizes):.0f} points for such a "
+            "comparison to find it four times in five."
+        )
 
 
 def cautions(found: Standings) -> Iterator[str]:

@@ -76,12 +76,13 @@ def _heading(axes: Axes, place: float, title: str, outcome: Outcome) -> None:
     said = f": {tag(outcome)}"
     if answers := worded(outcome):
         said = f". {answers[-1].question} {answers[-1].text}"
+        said += ", on other data" * (not outcome.on_papers_data and not outcome.simulated)
     _margin_text(axes, left, place, title + said, weight="bold", bbox=box)
 
 
 def _bar(canvas: look.Canvas, axes: Axes, place: float, bar: Bar) -> None:
     axes.barh(place, bar.value, 0.72, color=COLOURS[bar.kind], hatch="///" * bar.simulated)
-    label = canvas.label(bar.label, 28) + " (simulated)" * bar.simulated
+    label = canvas.label(bar.label, 40) + " (simulated)" * bar.simulated
     _margin_text(axes, -0.015, place, label, ha="right", color=MUTED, size=8.5)
     _margin_text(axes, 1.11, place, bar.text, ha="right")
     if bar.interval and bar.baseline is not None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from myoproof.evaluation.headline import SIGNIFICANT, lead_protocol, shuffle_scores
+from myoproof.evaluation.headline import SIGNIFICANT, lead_protocol
 from myoproof.evaluation.result_types import Conclusion, Rounded, Summary
 from myoproof.report.figures.words import UNITS, listed, percent
 from myoproof.report.held_out import title_of
@@ -41,21 +41,26 @@ def held_fixed_sheet(summary: Summary, conclusion: Conclusion) -> Sheet:
                 *(Number(f"{test['p_value']:.3g}"), Number(str(test["shuffles"]))),
                 "yes" if test["p_value"] <= SIGNIFICANT else "not shown",
                 listed(test["apart"]) if test["apart"] else "",
+                in_percent(test.get("observed")),
+                Number(str(test.get("recordings", ""))),
             ]
         )
         for test in conclusion["held_fixed"]
     ]
-    scores, alone = shuffle_scores(summary, lead_protocol(summary)), conclusion["covariates_alone"]
+    alone = conclusion["covariates_alone"]
     notes = (
-        "The model is refitted on labels that are shuffled only within strata of people who are "
-        "alike in the fact. Balanced accuracy is in percent.",
-        f"The true labels score {percent(scores[0])} on the same folds." if scores else "",
-        f"A model of all these facts and no signal scores {percent(alone)}."
+        "For each covariate that goes with the label, the model is refitted on labels that are "
+        "shuffled only among people who are alike in it. Where a person's recordings differ in it, "
+        "or in their number, the test keeps only some of them. Balanced accuracy is in percent.",
+        f"A model of all the covariates and no signal scores {percent(alone)}."
         if alone is not None
         else "",
     )
     columns = ["fact", "strata", "shuffled", "p", "shuffles", "survives", "classes set apart"]
-    return study_sheet(summary, "held_fixed", "With each fact held fixed", columns, lines, *notes)
+    columns += ["true labels", "recordings"]
+    return study_sheet(
+        summary, "held_fixed", "With covariates controlled for", columns, lines, *notes
+    )
 
 
 def classes_sheet(summary: Summary) -> Sheet:

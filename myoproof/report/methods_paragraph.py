@@ -8,7 +8,7 @@ from myoproof.core.params import Model, Params
 from myoproof.core.settings import SUBJECT, Preprocess, Study
 from myoproof.core.words import counted, of_people
 from myoproof.evaluation import tuning
-from myoproof.evaluation.result_types import Summary
+from myoproof.evaluation.result_types import Conclusion, Summary
 from myoproof.report.figures.words import UNITS, as_in_params, listed, term
 
 
@@ -176,8 +176,29 @@ def _tests(study: Study, summary: Summary) -> Iterator[str]:
                 f"The test was sequential and used {len(test['shuffled']):,} of them; its p-value "
                 "allows for the stopping rule (Fay, Kim and Hachey, 2007)."
             )
-    if conclusion and (facts := [test["fact"] for test in conclusion["held_fixed"]]):
-        yield f"We repeated that test within strata of {listed(facts)}."
+    if conclusion:
+        yield from _controls(conclusion)
+
+
+def _controls(conclusion: Conclusion) -> Iterator[str]:
+    if unrelated := conclusion.get("unrelated"):
+        yield f"A permutation test found no association of the label with {listed(unrelated)}."
+    for test in conclusion["held_fixed"]:
+        names = listed(test.get("covariates", [test["fact"]]))
+        how = {
+            "strata": f"within strata of {names}",
+            "one_value": f"within strata of {names}, on each person's recordings of one value",
+            "equal_counts": "with equally many recordings a person",
+            "together": f"within strata of a propensity score of {names}",
+        }[test.get("method", "strata")]
+        yield f"We repeated the test against chance {how}."
+    if "joined" in conclusion:
+        yield "We repeated the analysis with subjects who may be one person counted as one."
+    if conclusion.get("order"):
+        yield (
+            "A paired t-test compared the model with a classifier that knew only each recording's "
+            "place in its session."
+        )
 
 
 def _settings(settings: Mapping[str, Any]) -> str:

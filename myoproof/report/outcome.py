@@ -8,9 +8,11 @@ from myoproof.core.errors import InputError
 from myoproof.core.params import Params
 from myoproof.core.settings import OWN, SUBJECT, Evaluate, Verdict
 from myoproof.evaluation._sequential import fewest_shuffles
+from myoproof.evaluation.answers import _leaks_by_design
 from myoproof.evaluation.claims import Claim, Paper, headline_claim, is_testable, paper_of
 from myoproof.evaluation.headline import (
     SIGNIFICANT,
+    _leading_row,
     headline_of,
     headline_row,
     headline_value,
@@ -60,6 +62,7 @@ class OwnModel(NamedTuple):
     held_out: str
     """A column of the manifest, or `repetition`."""
     test: ShuffleTest | None
+    set_aside: Result | None = None
 
 
 class Transfer(NamedTuple):
@@ -70,6 +73,9 @@ class Transfer(NamedTuple):
     balanced: float
     baseline: float
     test: ShuffleTest | None
+    set_aside: Result | None = None
+    """The accuracy on the held-out test set. Its balanced accuracy follows."""
+    balanced_set_aside: float | None = None
 
     @property
     def place(self) -> str:
@@ -114,6 +120,28 @@ class Outcome:
     """The classes that some fact sets wholly apart, in a result that holds through the others."""
     transfers: tuple[Transfer, ...] = ()
     calibrated_to: str = "person"
+    leading: Result | None = None
+    """What is stated before `new`, if anything: the accuracy on the held-out test set, or that
+    with suspected pairs joined. Its balanced accuracy follows."""
+    leading_balanced: float | None = None
+    chance: float | None = None
+    """The balanced accuracy of guessing."""
+    own_confounds: str = ""
+    joined: float | None = None
+    """The accuracy with suspected pairs joined."""
+    useful_above: float | None = None
+    blind: bool = True
+    assumes: str = ""
+    """What we had to assume of the paper's protocol."""
+    leaks_by_design: bool = False
+
+    @property
+    def _lead_words(self) -> str:
+        """Whom `leading` is of, to follow the result."""
+        if self.leading is None:
+            return ""
+        is_joined = self.leading["metric"].endswith("_joined")
+        return "with suspected pairs joined" if is_joined else "on the held-out test set"
 
     @property
     def tests_new_people(self) -> bool:
@@ -140,16 +168,25 @@ class Outcome:
         bars = [Bar("published", "Published", self.claim.published)] if self.claim else []
         if self.by_paper:
             label = "Paper's protocol" + ", overall" * self.counts_training
+            label += ", not blind" * (not self.blind and self.on_papers_data)
             bars.append(Bar("paper", label, self.by_paper["value"], self.simulated))
         tested: list[tuple[str, str, Result, float | None]] = []
+
+        def add(
+            kind: str, label: str, row: Result, first: Result | None, base: float | None
+        ) -> None:
+            if first:
+                whom = "joined" if first["metric"].endswith("_joined") else "test set"
+                tested.append((kind, f"{label}, {whom}", first, base))
+            tested.append((kind, label, row, base))
+
         if self.tests_new_people:
-            tested.append((SUBJECT, "New people", self.new, self.baseline))
+            add(SUBJECT, "New people", self.new, self.leading, self.baseline)
         if self.own:
-            tested.append((OWN, OWN_TITLE, self.own.accuracy, self.own.baseline))
+            add(OWN, OWN_TITLE, self.own.accuracy, self.own.set_aside, self.own.baseline)
         for each in self.transfers:
-            tested.append(
-                ("elsewhere", elsewhere_title(each.held_out), each.accuracy, each.baseline)
-            )
+            title = elsewhere_title(each.held_out)
+            add("elsewhere", title, each.accuracy, each.set_aside, each.baseline)
         mark = ", calibrated" * self.calibrated
         return bars + [
             Bar(kind, label + mark, row["value"], self.simulated, interval_of(row), baseline)
@@ -200,10 +237,11 @@ def outcomes(
 
 def _concluded(outcome: Outcome, metrics: Mapping[str, Any]) -> Outcome:
     """A paper's case may be another than the study's headline, which alone has a conclusion."""
-    if not outcome.tests_new_people or (outcome.p_value is None and "p" in metrics):
+    if outcome.p_value is None and "p" in metrics:
         return outcome
-    keys = metrics.keys() & {"conclusion", "confounds", "not_shown_for"}
-    return replace(outcome, **{key: metrics[key] for key in keys})
+    keys = {"chance", "own_confounds", "joined"}
+    keys |= {"conclusion", "confounds", "not_shown_for"} if outcome.tests_new_people else set()
+    return replace(outcome, **{key: metrics[key] for key in keys & metrics.keys()})
 
 
 def _with_numbers(row: Mapping[str, Any]) -> Result:
@@ -239,6 +277,10 @@ def _outcome(
     )
     if new is None or balanced is None or baseline is None:
         raise InputError(f"The results lack the headline of the study {name}. Run `dvc repro`.")
+    leading, leading_balanced = (
+        _leading_row(summary, lead, each, **case) for each in ("accuracy", "balanced_accuracy")
+    )
+    readings = params.readings.get(name)
     return Outcome(
         study=name,
         simulated=simulated,
@@ -259,6 +301,12 @@ def _outcome(
         calibrated=bool(study.calibration),
         calibrated_to=calibrated_to(study.calibration),
         transfers=tuple(_transfers(summary, study.evaluate, case)),
+        leading=None if leading is new else leading,
+        leading_balanced=leading_balanced["value"] if leading_balanced else None,
+        useful_above=study.evaluate.useful_above,
+        blind=readings is None or readings.blind,
+        assumes=readings.protocol_assumes if readings else "",
+        leaks_by_design=_leaks_by_design(study),
     )
 
 
@@ -270,7 +318,11 @@ def _transfers(summary: Figures, settings: Evaluate, case: dict[str, str]) -> It
         )
         if accuracy and balanced and baseline:
             test = _shuffle_test(summary, settings, protocol, case)
-            yield Transfer(held_out, accuracy, balanced["value"], baseline["value"], test)
+            aside = (
+                headline_row(summary, protocol, "accuracy_set_aside", **case),
+                headline_value(summary, protocol, "balanced_accuracy_set_aside", **case),
+            )
+            yield Transfer(held_out, accuracy, balanced["value"], baseline["value"], test, *aside)
 
 
 def _own_model(summary: Figures, settings: Evaluate, case: dict[str, str]) -> OwnModel | None:
@@ -279,7 +331,8 @@ def _own_model(summary: Figures, settings: Evaluate, case: dict[str, str]) -> Ow
         return None
     baseline = headline_value(summary, protocol, "baseline", **case)
     test = _shuffle_test(summary, settings, protocol, case)
-    return OwnModel(accuracy, baseline, summary["headline"]["own_column"], test)
+    aside = headline_row(summary, protocol, "accuracy_set_aside", **case)
+    return OwnModel(accuracy, baseline, summary["headline"]["own_column"], test, aside)
 
 
 def _shuffle_test(

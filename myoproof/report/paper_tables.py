@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from myoproof.core.table import alone
-from myoproof.evaluation.claims import Claim, PaperTable, paper_of
+from myoproof.evaluation.claims import Claim, PaperTable, _is_blind, paper_of
 from myoproof.evaluation.headline import headline_row
 from myoproof.evaluation.result_types import Result, Summary
 from myoproof.report.figures.words import listed, term
@@ -14,6 +14,8 @@ from myoproof.report.sheet import Line, Number, Sheet, in_percent
 def paper_sheets(results: Results, name: str) -> Iterator[Sheet]:
     paper, study = paper_of(results.params, name), results.studies[name]
     simulated = study.summary["data"] == "simulated"
+    is_blind = _is_blind(results.params, name) or simulated
+    not_blind = [] if is_blind else ["Our variant of the paper's method was not chosen blind."]
     for number, table in paper.tables.items() if paper else ():
         cells = [claim for claim in study.claims if claim.table == number]
         lines = [
@@ -27,7 +29,7 @@ def paper_sheets(results: Results, name: str) -> Iterator[Sheet]:
             [table.rows_are, "figure", *map(term, table.columns)],
             lines,
             simulated,
-            list(_notes(table, cells, study.summary)),
+            [*_notes(table, cells, study.summary), *not_blind],
             grouped=True,
         )
 

@@ -1,16 +1,20 @@
 """Why a study's figures differ from each other, and what to bear in mind about them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from myoproof.core.confound import bears_on, confound_sentence
-from myoproof.core.settings import SUBJECT, Study
+from myoproof.core.confound import Confound, bears_on, confound_sentence
+from myoproof.core.settings import SUBJECT
 from myoproof.core.words import counted
 from myoproof.core.words import listed as first_few
 from myoproof.evaluation.answers import reaches
-from myoproof.evaluation.claims import TOLERANCE, paper_of
+from myoproof.evaluation.claims import TOLERANCE, Claim, paper_of
 from myoproof.evaluation.headline import SIGNIFICANT, headline_row, lead_protocol
+from myoproof.evaluation.participants import RECORDINGS
 from myoproof.evaluation.result_types import PlacedReading, PlacedReadings, ScoredReading, Summary
+from myoproof.report import _checks
+from myoproof.report._checks import CLEARLY_ABOVE_CHANCE
 from myoproof.report.classifier_order import order_sentences
 from myoproof.report.figures.words import (
     KINDS,
@@ -18,7 +22,6 @@ from myoproof.report.figures.words import (
     as_in_params,
     as_published,
     listed,
-    p_text,
     percent,
 )
 from myoproof.report.held_out import calibration_sentence, title_of
@@ -26,9 +29,8 @@ from myoproof.report.outcome import Outcome
 from myoproof.report.printed_tables import printed_sentences
 from myoproof.report.results import Results
 from myoproof.report.sentences import elsewhere
-from myoproof.report.verdicts import imbalance, set_apart
+from myoproof.report.verdicts import imbalance
 
-CLEARLY_ABOVE_CHANCE = 0.1
 MOST_CONFOUNDS = 3
 MOST_NAMED = 12
 
@@ -49,9 +51,11 @@ def reasons(results: Results, outcome: Outcome) -> list[Reason]:
     brief = cautions(results, outcome.study, brief=True)
     paper, tried = paper_of(results.params, outcome.study), results.readings.get(outcome.study)
     found = {
+        "Held-out test set": _set_aside(study.summary),
         "Elsewhere": elsewhere(outcome),
-        "Set aside": _set_aside(study.summary),
-        "Held fixed": _held_fixed(study.summary, results.params.studies[outcome.study]),
+        "Suspected pairs": _checks.same_people(study.summary),
+        "Covariates": _checks.covariates(study.summary, results.params.studies[outcome.study]),
+        "Order": _checks.order(study.summary),
         "Uneven classes": [imbalance(study.summary["participants"])],
         "People needed": _people_needed(study.summary),
         "Positive class": _no_positive(study.summary, results.of_arrays)
@@ -62,7 +66,7 @@ def reasons(results: Results, outcome: Outcome) -> list[Reason]:
         "Its features": printed_sentences(study.summary, paper),
         "Order of classifiers": order_sentences(study, paper.order if paper else None),
         "Open settings": [
-            *reach(study.readings, outcome),
+            *reach(study.readings, _with_margin(outcome, study.claims)),
             *_largest_change(study.readings),
             *_named(tried),
         ],
@@ -79,6 +83,8 @@ def cautions(results: Results, name: str, brief: bool = False) -> list[Reason]:
     """The study's own note, and the confounds in its data, but for those of unused channels."""
     study, summary = results.params.studies[name], results.studies[name].summary
     is_said = brief and imbalance(summary["participants"])
+    tests = summary["conclusion"]["held_fixed"] if "conclusion" in summary else []
+    counts_are_tested = any(test.get("method") == "equal_counts" for test in tests)
     confounds = [
         confound_sentence(facts)
         if brief and (facts := finding.get("confound"))
@@ -86,6 +92,7 @@ def cautions(results: Results, name: str, brief: bool = False) -> list[Reason]:
         for finding in results.findings(name)
         if finding["kind"] == "confound" and not is_said
         if bears_on(finding["channel"], study.preprocess.channels)
+        if not (counts_are_tested and _is_of_counts(finding.get("confound")))
     ]
     shown = confounds[:MOST_CONFOUNDS]
     if more := len(confounds) - len(shown):
@@ -102,6 +109,10 @@ def cautions(results: Results, name: str, brief: bool = False) -> list[Reason]:
     return notes + [Reason("Confound", message) for message in shown]
 
 
+def _is_of_counts(confound: Confound | None) -> bool:
+    return bool(confound and not confound["covariate"] and confound["fact"].endswith(RECORDINGS))
+
+
 def _set_aside(summary: Summary) -> Iterator[str]:
     for protocol in summary["headline"]["levels"]:
         row = headline_row(summary, protocol, "accuracy_set_aside")
@@ -110,42 +121,6 @@ def _set_aside(summary: Summary) -> Iterator[str]:
                 f"{title_of(summary, protocol)}: {percent(row['value'])} of "
                 f"{row['n']:,} {UNITS[row['level']]}, and {percent(balanced['value'])} balanced."
             )
-
-
-def _held_fixed(summary: Summary, study: Study) -> Iterator[str]:
-    if (conclusion := summary.get("conclusion")) is None:
-        return
-    chance = 1 / len(summary["participants"]["classes"])
-    tests = sorted(conclusion["held_fixed"], key=lambda test: (-test["p_value"], -test["shuffled"]))
-    if failed := [test for test in tests if test["fact"] in conclusion["confounds"]]:
-        yield (
-            f"Among people alike in {failed[0]['fact']}, shuffled labels score "
-            f"{percent(failed[0]['shuffled'])}, and the result is not shown to beat that "
-            f"({p_text(failed[0]['p_value'])})."
-        )
-        if others := [test["fact"] for test in failed[1:]]:
-            yield f"Nor is it with {first_few(others)}."
-        if max(test["shuffled"] for test in failed) <= chance + CLEARLY_ABOVE_CHANCE:
-            yield "Those shuffles score about as chance does, so more people may settle it."
-    elif tests:
-        names = first_few([test["fact"] for test in tests])
-        in_turn = ", each in turn" * (len(tests) > 1)
-        yield f"It still beats chance among people alike in {names}{in_turn}."
-        most = max(tests, key=lambda test: test["shuffled"])
-        if most["shuffled"] > chance + CLEARLY_ABOVE_CHANCE:
-            yield (
-                f"Still, {most['fact']} could account for a balanced accuracy of "
-                f"{percent(most['shuffled'])}, where chance is {chance:.0%}."
-            )
-        yield from set_apart(conclusion["set_apart"])
-    elif conclusion["value"] == "holds":
-        yield "No covariate or fact of acquisition varies, so there was nothing to hold fixed."
-    if tests and (alone := conclusion["covariates_alone"]) is not None:
-        gives = f"give a balanced accuracy of {percent(alone)}"
-        yield f"With no signal, these facts {gives if alone > chance else 'do not beat chance'}."
-    if exempt := study.evaluate.not_confounds:
-        verb = "was" if len(exempt) == 1 else "were"
-        yield f"As params.yaml asks, {listed(exempt)} {verb} not held fixed."
 
 
 def _people_needed(summary: Summary) -> Iterator[str]:
@@ -172,15 +147,19 @@ def _leak(results: Results, outcome: Outcome) -> Iterator[str]:
     if tested is None:
         return
     census = summary["tasks"][tested["task"]]
-    copies = results.params.studies[outcome.study].preprocess.copies
-    if copies and copies.count:
+    if outcome.assumes:
+        yield outcome.assumes
+    if outcome.leaks_by_design:
         yield (
             "The paper's protocol makes noisy copies of each recording before it splits, so it "
             "tests on copies of what it trained on."
         )
+        if outcome.paper and not outcome.on_papers_data:
+            yield "How much that adds on the paper's own data is unknown."
     elif census["rows"] >= 2 * census["people"] and tested["value"] > outcome.new["value"]:
+        whose = "Read so, its" if outcome.assumes else "The paper's"
         yield (
-            f"The paper's protocol splits {census['rows']:,} {UNITS[census['levels'][0]]} of "
+            f"{whose} protocol splits {census['rows']:,} {UNITS[census['levels'][0]]} of "
             f"{census['people']:,} people at random, so it tests on people it trained on."
         )
     shuffled = headline_row(summary, tested["protocol"], "balanced_accuracy_shuffled")
@@ -232,7 +211,7 @@ def _other_tasks(summary: Summary) -> Iterator[str]:
 def _faults(results: Results, name: str) -> Iterator[str]:
     if results.of_arrays:
         yield (
-            "None, as no signal was given. Duplicates, hum and the like went unchecked, as did "
+            "None, as no signal was given. Hum, clipping and the like went unchecked, as did "
             "anything that was fitted to X beforehand."
         )
     present = {finding["kind"] for finding in results.findings(name)} - {"confound"}
@@ -270,6 +249,13 @@ def _largest_change(readings: list[PlacedReading]) -> Iterator[str]:
                 f"The one change that matters most, {setting(path, largest['choices'][path])}, "
                 f"takes our {percent(ours[0])} to {percent(_first_accuracy(largest))}."
             )
+
+
+def _with_margin(outcome: Outcome, claims: list[Claim]) -> Outcome:
+    """results.csv, which an outcome is made from, lacks the spread that sets a claim's margin."""
+    cell = outcome.claim and (outcome.claim.table, outcome.claim.row, outcome.claim.column)
+    same = (claim for claim in claims if (claim.table, claim.row, claim.column) == cell)
+    return replace(outcome, claim=next(same, outcome.claim))
 
 
 def reach(readings: list[PlacedReading], outcome: Outcome) -> Iterator[str]:

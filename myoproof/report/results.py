@@ -32,10 +32,11 @@ RESULT_COLUMNS = (
 )
 CLAIM_COLUMNS = (
     *("study", "table", "row", "column", "published", "ours_paper", "ours_subject", "verdict"),
-    *("margin", "outcome", "experiment", "counted", "role"),
+    *("margin", "outcome", "experiment", "counted", "role", "blind"),
 )
 COMPARISON_COLUMNS = (
     *("study", "task", "first", "second", "value", "ci_low", "ci_high", "p_value", "n", "data"),
+    "detectable",
 )
 
 

@@ -19,7 +19,7 @@ from myoproof.report.outcome import Outcome
 from myoproof.report.paper_tables import paper_sheets
 from myoproof.report.printed_tables import printed_sheets
 from myoproof.report.readings_tables import readings_sheets
-from myoproof.report.reasons import Reason, cautions, reach, reasons, setting
+from myoproof.report.reasons import Reason, _with_margin, cautions, reach, reasons, setting
 from myoproof.report.results import Results
 from myoproof.report.sheet import Sheet
 
@@ -96,7 +96,7 @@ def study_section(
         cautions=cautions(results, name),
         summary=declared(overview),
         of_paper=list(map(declared, of_paper)),
-        reach=list(reach(study.readings, outcome)),
+        reach=list(reach(study.readings, _with_margin(outcome, study.claims))),
         readings=study_tables.readings_sheet(study),
         readings_pictures=read_album(files.readings_figures) if study.readings else [],
         pictures=pictures,

@@ -6,11 +6,13 @@ from myoproof.core.words import counted
 from myoproof.evaluation.result_types import ClaimRow, Result, Rounded
 from myoproof.report.figures.words import UNITS, as_published, percent, term
 from myoproof.report.outcome import Outcome, interval_of
-from myoproof.report.verdicts import WORDS, in_words
+from myoproof.report.verdicts import WORDS, _usefulness, in_words
 
 # A share to four places gives the exact count only up to here.
 COUNTABLE = 10_000
-HOLDS = "To hold is to be better than chance, also with each recorded fact held fixed."
+HOLDS = "To hold is to be better than chance, also with the recorded covariates controlled for."
+_UNEVEN = 0.05
+"""If the commonest class has this much more than its share, a heading gives balanced accuracy."""
 _BY_P = {True: WORDS["holds"], False: WORDS["not_shown"], None: WORDS["untested"]}
 
 
@@ -28,6 +30,8 @@ def chance(outcome: Outcome) -> str:
     """The conclusion, to follow "is"."""
     if outcome.conclusion:
         return in_words(outcome.conclusion, outcome.confounds)
+    if outcome.beats_chance and outcome.own_confounds and not outcome.tests_new_people:
+        return in_words("confounded", outcome.own_confounds)
     return _BY_P[outcome.beats_chance]
 
 
@@ -38,7 +42,9 @@ def tag(outcome: Outcome) -> str:
 
 
 def is_shown(outcome: Outcome) -> bool:
-    return outcome.conclusion == "holds" if outcome.conclusion else bool(outcome.beats_chance)
+    if outcome.conclusion:
+        return outcome.conclusion == "holds"
+    return bool(outcome.beats_chance and (outcome.tests_new_people or not outcome.own_confounds))
 
 
 def judgement(outcome: Outcome) -> str:
@@ -61,17 +67,44 @@ def opening(claim_rows: list[ClaimRow], found: list[Outcome]) -> tuple[str, str]
         whose = "on new people" if first.tests_new_people else "of each person's own model"
         whose += ", after calibration," * first.calibrated
         lead = HOLDS * (first.conclusion == "holds") + f" {none}." * bool(claim_rows)
-        return f"{subject} {whose} {_heading(first)}", lead.strip()
+        sentences = [_beside_chance(first), f"{subject} {whose} {_heading(first)}", _useful(first)]
+        return ". ".join(filter(None, sentences)), lead.strip()
     obtained = sum(each["obtained"] != "none" for each in tested)
     measures = sum(each["protocol"] == "measures" for each in tested)
     holds = sum(each["new_people"] == "holds" for each in tested)
     rest = len(answers) - len(tested)
+    seen = [
+        each.title
+        for each in found
+        if each.answers
+        and each.answers["obtained"] not in ("none", "untestable")
+        and not each.blind
+    ]
+    not_blind = f" Our variant of the method was not chosen blind for: {'; '.join(seen)}."
     return (
         f"Of {counted(len(tested), 'testable paper')}, {obtained} can be reproduced, {measures} "
         f"beat{'s' * (measures == 1)} shuffled labels, and {holds} hold{'s' * (holds == 1)} for "
         "new people",
-        HOLDS + f" {counted(rest, 'more paper')} cannot be tested." * bool(rest),
+        HOLDS
+        + not_blind * bool(seen)
+        + f" {counted(rest, 'more paper')} cannot be tested." * bool(rest),
     )
+
+
+def _beside_chance(outcome: Outcome) -> str:
+    row, balanced = outcome.leading or outcome.new, outcome.leading_balanced
+    whom = f" {outcome._lead_words}".rstrip()
+    if outcome.chance and balanced is not None and outcome.baseline > outcome.chance + _UNEVEN:
+        result, guessing = f"{percent(balanced)} balanced accuracy", outcome.chance
+    else:
+        result, guessing = f"{percent(row['value'])} right", outcome.baseline
+    return f"{result}{whom}, where chance is {percent(guessing)}"
+
+
+def _useful(outcome: Outcome) -> str:
+    if outcome.useful_above is None:
+        return ""
+    return _usefulness(*interval_of(outcome.leading or outcome.new), outcome.useful_above)
 
 
 def _heading(outcome: Outcome) -> str:
@@ -90,14 +123,33 @@ def elsewhere(outcome: Outcome) -> Iterator[str]:
     for each in outcome.transfers:
         figures = each.test.text if each.test else percent(each.balanced)
         place = each.place + ", calibrated" * outcome.calibrated
+        result = _figure(each.accuracy)
+        if each.set_aside and each.balanced_set_aside is not None:
+            result = (
+                f"{_figure(each.set_aside)} on the held-out test set, which is "
+                f"{percent(each.balanced_set_aside)} balanced. On everyone it gets {result}"
+            )
         yield (
-            f"Tested {place}, it gets {_figure(each.accuracy)}. That is "
+            f"Tested {place}, it gets {result}. That is "
             f"{_BY_P[each.beats_chance]}: balanced accuracy is {figures}."
         )
 
 
 def headline(outcome: Outcome) -> str:
     """Published, by the paper's protocol, on new people, and by each person's own model."""
+    sentences = [_results(outcome)]
+    if outcome.leading:
+        whom = outcome._lead_words.capitalize() + " (simulated)" * outcome.simulated
+        rest = "The rest is of everyone, as listed."
+        sentences.insert(0, f"{whom}, the accuracy is {_figure(outcome.leading)}. {rest}")
+    if useful := _useful(outcome):
+        sentences.append(f"{useful}.")
+    if outcome.by_paper and outcome.on_papers_data and not outcome.blind:
+        sentences.append("Our variant of the paper's method was not chosen blind.")
+    return " ".join(sentences)
+
+
+def _results(outcome: Outcome) -> str:
     own = outcome.own
     if own is None:
         return _of_new_people(outcome)
@@ -110,6 +162,8 @@ def headline(outcome: Outcome) -> str:
             "That says nothing of anyone else."
         )
     test = f"; balanced accuracy is {own.test.text}" if own.test else ""
+    if outcome.own_confounds:
+        test += f". That is confounded by {outcome.own_confounds}"
     return f"{_of_new_people(outcome)} Each {whose}, {tested}, gets {_figure(own.accuracy)}{test}."
 
 
@@ -154,8 +208,20 @@ def _figure(row: Result) -> str:
 def _against_chance(outcome: Outcome) -> str:
     return (
         f"{_figure(outcome.new)}, where always answering the commonest class gives "
-        f"{percent(outcome.baseline)}. That is {chance(outcome)}{_evidence(outcome)}"
+        f"{percent(outcome.baseline)}. {_judged(outcome)}"
     )
+
+
+def _judged(outcome: Outcome) -> str:
+    if (
+        outcome.beats_chance
+        and outcome.conclusion in ("not_shown", "too_few_people")
+        and outcome.joined is not None
+    ):
+        return (
+            f"As listed{_evidence(outcome)}. With suspected pairs joined, it is {chance(outcome)}"
+        )
+    return f"That is {chance(outcome)}{_evidence(outcome)}"
 
 
 def _evidence(outcome: Outcome) -> str:

@@ -119,14 +119,16 @@ def comparisons_sheet(summary: Summary) -> Sheet:
                 *(row["task"], term(row["first"]), term(row["second"])),
                 *map(in_percent, (row["value"], row["ci_low"], row["ci_high"])),
                 Number(f"{row['p_value']:.3g}"),
+                in_percent(row.get("detectable")),
             ]
         )
         for row in summary["comparisons"]
     ]
-    columns = ["task", "first", "second", "difference", "95% from", "95% to", "p"]
+    columns = ["task", "first", "second", "difference", "95% from", "95% to", "p", "detectable"]
     note = (
         f"Accuracy of the first minus that of the second, in points, both on {held_out(summary)}. "
-        "The p-values are not corrected for the number of pairs."
+        "The p-values are not corrected for the number of pairs. Detectable is the true difference "
+        "that the comparison would find four times in five, so a smaller one may well be missed."
     )
     return study_sheet(
         summary, "comparisons", "Classifiers compared in pairs", columns, lines, note

@@ -30,6 +30,7 @@ def tallies(rows: list[ClaimRow]) -> dict[str, Tally]:
         if row["counted"] == "yes":
             apart = row["role"] == "chose" and row["outcome"] != "untestable"
             title = paper_named(row["study"]).title + ", rows that chose the reading" * apart
+            title += " (not blind)" * (row.get("blind") == "no" and row["outcome"] != "untestable")
             groups.setdefault(title, []).append(row)
     return {title: tally(each) for title, each in groups.items()}
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from myoproof.core.settings import Verdict
 from myoproof.core.words import listed
+from myoproof.evaluation.headline import _is_useful
 from myoproof.evaluation.result_types import Characteristic, Participants
 
 UNEVEN_AUC = 0.7
@@ -21,10 +22,20 @@ def in_words(conclusion: Verdict, confounds: str) -> str:
     return WORDS[conclusion].format(confounds)
 
 
+def _usefulness(low: float, high: float, useful_above: float) -> str:
+    """A sentence, without its full stop, on the 95% interval of an accuracy."""
+    wanted = f"the {100 * useful_above:g}% that would be useful"
+    return {
+        "yes": f"Its accuracy is shown to be above {wanted}",
+        "no": f"Its accuracy is shown to be below {wanted}",
+        "unclear": f"Its accuracy could lie above or below {wanted}",
+    }[_is_useful(low, high, useful_above)]
+
+
 def set_apart(facts: Mapping[str, str]) -> list[str]:
     """`facts` is by class."""
     return [
-        f"Nothing is shown for {name}, as {fact} alone gives it away."
+        f"Nothing is shown for {name}, as it can be told by {fact}, with no signal."
         for name, fact in facts.items()
     ]
 

@@ -12,6 +12,7 @@ readings.knee.choose_on: null # the published figures cannot choose on simulated
 readings.knee.controls: {the sampling rate: {preprocess.equalise_hz: 50}}
 readings.*.chosen_by: ""
 readings.*.tested_by: ""
+readings.*.blind: true
 readings.needle.grid: {model.settings.kernel: [linear, rbf]}
 readings.activity.grid: {features.options.texture_log: [true, false]}
 # These notes speak of the public data.

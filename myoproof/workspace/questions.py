@@ -13,6 +13,8 @@ from myoproof.core.store import Source
 from myoproof.core.table import Table
 from myoproof.core.words import listed, of_people
 from myoproof.datasets import classes
+from myoproof.evaluation._order import ORDER, in_blocks, order_of
+from myoproof.evaluation.design import task_design
 from myoproof.evaluation.splits import Role, split_study
 from myoproof.workspace.survey import Cohort
 
@@ -39,6 +41,7 @@ def fit_questions(study: Any, cohort: Cohort, positive: str | None = None) -> li
         # Groups of people are drawn by label, so only fixed ones let the shuffles share their work.
         fixed.setdefault(SUBJECT, by_people.folds)
     notes += [] if study["evaluate"].get("paper_protocol") else _add_own(study, cohort)
+    notes += _on_order(cohort)
     if people < classes.MIN_PEOPLE:
         if OWN not in protocols:
             raise InputError(
@@ -73,6 +76,25 @@ def _set_positive(task: Any, cohort: Cohort, positive: str | None) -> list[str]:
     return [
         f"Which class is positive, {labels[0]} or {labels[1]}? Say so with --positive, or as the "
         "task's `positive` in params.yaml. Until then, each is only reported against the other."
+    ]
+
+
+def _on_order(cohort: Cohort) -> list[str]:
+    table = _blank_table(cohort, None)
+    design = task_design(table, "label", Task(), new_people=False)
+    if not (order := order_of(table, design)) or not in_blocks(order, design):
+        return []
+    if order.source == "listing":
+        return [
+            "The manifest lists each person's recordings class by class, and does not say in which "
+            "order they were made. If they were made so, a model could learn fatigue or drift in "
+            f"place of the class. Add a column named {ORDER} to have that tested."
+        ]
+    return [
+        "Warning: within a session, each class was recorded in one block, so a model could learn "
+        "fatigue or drift in place of the class. If the blocks always come in the same order, no "
+        f"test can tell the two apart, and the result will be confounded by {order.name}. Record "
+        "the classes in mixed order if you can."
     ]
 
 

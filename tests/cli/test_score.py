@@ -3,6 +3,8 @@
 import contextlib
 import json
 import re
+from argparse import Namespace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,9 +13,13 @@ from sklearn.metrics import balanced_accuracy_score
 from statsmodels.stats.proportion import proportion_confint
 
 from myoproof.cli import main
+from myoproof.cli.new_recordings import adjusted
 from myoproof.core.files import read_json
 from myoproof.core.params import load_params
+from myoproof.core.recording import Channel, Recording
 from myoproof.datasets.simulator import write_cohort
+from myoproof.models.adjustment import Adjustment, Coding
+from myoproof.models.trained import load_model
 from myoproof.workspace.create import read_commented, write_params
 from stages import ingest, join
 
@@ -90,7 +96,9 @@ def test_the_report_and_the_model_say_that_it_holds_and_where_it_was_tested(work
     assert metrics["conclusion"] == "holds"
     assert max(metrics["site_p"], metrics["external_p"]) <= 0.05
     page = (workspace / "plots/report.html").read_text(encoding="utf-8")
-    assert re.search("<h1>The result on new people holds[< ]", page)
+    assert re.search(
+        r"<h1>[\d.]+% right, where chance is 50.0%. The result on new people holds[< ]", page
+    )
     assert "<i>Oran" not in page
     for words in ("Tested at a new site", "on the data set away", "16 people (control: 8;"):
         assert words in page
@@ -173,3 +181,18 @@ def test_init_asks_for_a_positive_class_that_it_does_not_know(
     out = capsys.readouterr().out
     assert said in out
     assert "no test at a new site" in out
+
+
+def test_a_model_that_adjusts_for_hum_as_a_share_is_still_given_that(workspace):
+    model = load_model(workspace / "data/models/knn")
+    hum = np.random.default_rng(0).normal(size=4000) + 2**0.5 * np.sin(np.arange(4000) * np.pi / 10)
+    channels = tuple(Channel(name, hum, 1000, "mV") for name in model.card.channels)
+    recording = Recording(channels, covariates={"age": "n/a", "site": "n/a"})
+    slopes = np.zeros_like(model.adjustment.slopes)
+    slopes[-1] = 1
+    for unit, expected in (("%", 50), ("uV", 1000)):
+        codings = [*model.card.codings[:2], Coding(name="hum", kind="number", unit=unit)]
+        card = model.card.model_copy(update={"codings": codings})
+        stored = replace(model, card=card, adjustment=Adjustment(0 * slopes[:, 0], slopes))
+        shift = adjusted(stored, recording, Namespace()).centre - model.centre
+        assert shift == pytest.approx(expected, rel=0.1)

@@ -1,6 +1,7 @@
 import pytest
 
 from myoproof.core.params import load_params
+from myoproof.core.settings import Copies
 from myoproof.evaluation.answers import three_answers
 from myoproof.evaluation.claims import headline_claim
 from myoproof.evaluation.published import papers
@@ -98,3 +99,27 @@ def test_the_answer_on_new_people_names_what_else_explains_it(
 @pytest.mark.parametrize("study", ["knee_best", "neuropathy_null"])
 def test_only_the_first_study_that_follows_a_paper_answers_for_it(params, study):
     assert three_answers(params, figures() | {"study": study}, None, []) is None
+
+
+def test_the_margin_narrows_with_the_papers_runs(params):
+    """The knee's 93.5% is the mean of 50 runs."""
+    claim = headline_claim(params, figures(accuracy=0.89, sd=0.04), papers()["knee"])
+    assert claim.margin == pytest.approx(1.96 * (2 * 0.04**2 / 50) ** 0.5, abs=1e-4)
+    assert claim.outcome == "worse"
+
+
+@pytest.mark.parametrize(
+    ("copies", "expected"), [(None, "untestable"), (Copies(count=4, noise=0.1), "leaks")]
+)
+def test_simulated_people_never_earn_a_papers_protocol_a_no(params, copies, expected):
+    knee = params.studies["knee"]
+    knee = knee.model_copy(
+        update={"preprocess": knee.preprocess.model_copy(update={"copies": copies})}
+    )
+    changed = params.model_copy(update={"studies": params.studies | {"knee": knee}})
+    found = three_answers(changed, figures(paper_p=0.9, data="simulated"), None, [])
+    assert found["protocol"] == expected
+
+
+def test_the_knees_answers_say_that_its_variant_was_not_chosen_blind(params):
+    assert three_answers(params, figures(), None, [])["blind"] is False

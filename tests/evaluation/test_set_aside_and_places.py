@@ -8,10 +8,12 @@ import pytest
 
 from myoproof import InputError
 from myoproof.cli import main
+from myoproof.cli.model_worth import worth
 from myoproof.core.files import read_json
 from myoproof.core.table import load_table
 from myoproof.datasets.simulator import write_cohort
 from myoproof.evaluation.breakdown import set_aside_people
+from myoproof.models.trained import load_model
 from myoproof.workspace.create import read_commented, write_params
 
 ASIDE = ["c01", "c02", "c04", "p03", "p04"]
@@ -46,7 +48,12 @@ def test_the_set_aside_figure_counts_the_held_out_verdicts_of_those_people(works
     rows = pd.DataFrame(summary["results"]).query("protocol == 'subject'").set_index("metric")
     row = rows.loc["accuracy_set_aside"]
     assert (row["n"], row["value"]) == (5, pytest.approx(len({*ASIDE} - wrong) / 5))
-    assert "<b>Set aside.</b>" in (workspace / "plots/report.html").read_text(encoding="utf-8")
+    page = (workspace / "plots/report.html").read_text(encoding="utf-8")
+    assert f"<h1>{row['value']:.1%} right on the held-out test set, where chance is 50.0%" in page
+    assert read_json(workspace / "metrics/cohort.json")["set_aside"] == row["value"]
+    assert worth(load_model(workspace / "data/models/lda")).startswith(
+        f"On the held-out test set, its accuracy was {row['value']:.0%}"
+    )
     with pytest.raises(InputError, match="set_aside: Unknown site 'nort'"):
         set_aside_people(
             load_table(workspace / "data/studies/cohort/features.npz"), {"site": ["nort"]}

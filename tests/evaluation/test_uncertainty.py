@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.stats.proportion import proportion_confint
 
@@ -12,7 +14,7 @@ from myoproof.evaluation.checks import importance, shuffled_scores
 from myoproof.evaluation.design import task_design
 from myoproof.evaluation.final_model import temperature
 from myoproof.evaluation.fitting import cross_validate
-from myoproof.evaluation.intervals import estimates, paired_difference, wilson
+from myoproof.evaluation.intervals import _detectable, estimates, paired_difference, wilson
 from myoproof.evaluation.metrics import score
 from myoproof.evaluation.predictions import Units, pool
 from myoproof.evaluation.splits import make_folds
@@ -99,3 +101,41 @@ def test_calibration_undoes_a_known_overconfidence():
     truth = (rng.random(len(rows)) < share).astype(int)
     units = Units(rows, rows, rows, truth, cubed / cubed.sum(axis=1, keepdims=True))
     assert temperature(units) == pytest.approx(3, rel=0.1)
+
+
+def with_errors(wrong, each):
+    person = np.arange(len(wrong)) // each
+    truth = person % 2
+    return Units(np.arange(len(wrong)), 0 * person, person, truth, np.eye(2)[truth ^ wrong])
+
+
+def test_a_perfect_result_has_the_highest_lower_limit():
+    lows = [estimates(with_errors(np.arange(63) < k, 3), 1, 2.05) for k in range(3)]
+    for metric in ("accuracy", "balanced_accuracy", "sensitivity", "precision", "f1", "auc"):
+        assert lows[0][metric].low >= lows[1][metric].low >= lows[2][metric].low - 1e-12, metric
+    assert lows[0]["accuracy"].low == pytest.approx(wilson(1, 21, 20)[0])
+
+
+@given(st.integers(0, 10_000), st.sampled_from([1, 3, 20]), st.floats(0, 1), st.floats(0, 5))
+def test_one_more_error_raises_neither_limit_of_the_accuracy(seed, each, share, clustering):
+    rng = np.random.default_rng(seed)
+    turn = (rng.random(21 * each) + clustering * rng.random(21).repeat(each)).argsort().argsort()
+    errors = int(share**3 * (len(turn) - 1))
+    better, worse = (estimates(with_errors(turn < errors + k, each), 1, 2) for k in (0, 1))
+    for metric in ("accuracy", "sensitivity", "specificity"):
+        # The allowance is the noise of 1,000 resamples.
+        assert (np.array(worse[metric]) <= np.array(better[metric]) + 0.006).all()
+
+
+def test_a_comparison_finds_its_detectable_difference_at_least_four_times_in_five():
+    rng = np.random.default_rng(0)
+
+    def compared(gap):
+        """Of 100 people, the models differ on 30."""
+        draws = rng.random(100)
+        wrong = draws < (0.3 - gap) / 2, (draws >= (0.3 - gap) / 2) & (draws < 0.3)
+        return paired_difference(*(with_errors(each, 1) for each in wrong))
+
+    stated = np.median([_detectable(compared(0)[0], 100, 100, 1) for _ in range(20)])
+    assert stated == pytest.approx(2.8 * (0.3 / 100) ** 0.5, rel=0.1)
+    assert 0.7 < np.mean([compared(stated)[1] <= 0.05 for _ in range(150)]) < 0.92

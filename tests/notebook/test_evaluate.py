@@ -7,11 +7,12 @@ from sklearn.base import BaseEstimator
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LinearRegression, LogisticRegression
-from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
+from sklearn.model_selection import FixedThresholdClassifier, LeaveOneGroupOut, cross_val_predict
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
 
 import myoproof
 from myoproof.cli import main
@@ -157,3 +158,65 @@ def test_bad_input_is_refused_by_name(changes, message):
     usual = {"estimator": LinearDiscriminantAnalysis(), "X": X, "y": Y, "people": PEOPLE}
     with pytest.raises(myoproof.InputError, match=message):
         quickly(**usual | changes)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "classes"),
+    [
+        (SVC(decision_function_shape="ovo"), 3),
+        (SVC(decision_function_shape="ovo"), 4),
+        (make_pipeline(StandardScaler(), SVC(class_weight="balanced", probability=True)), 2),
+        (FixedThresholdClassifier(LogisticRegression(), threshold=0.1), 2),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_an_estimator_decides_by_its_own_predict_and_its_recordings_vote(estimator, classes):
+    people = np.repeat(np.arange(16), 5)
+    y = people % classes if classes > 2 else 1 * (people < 3)
+    X = np.random.default_rng(0).normal(y[:, None] * (1 if classes > 2 else 0.7), 1, (80, 3))
+    said = cross_val_predict(estimator, X, y, groups=people, cv=LeaveOneGroupOut())
+    frame = quickly(estimator, X, y, people, scale=False).to_frame().set_index(["level", "metric"])
+    assert frame.loc[("recording", "accuracy"), "value"] == round(np.mean(said == y), 4)
+    if classes == 2:
+        votes = said.reshape(16, 5).mean(axis=1) > 0.5
+        assert frame.loc[("subject", "accuracy"), "value"] == round(np.mean(votes == y[::5]), 4)
+
+
+def test_identical_rows_under_two_people_are_noticed_and_the_weaker_result_leads():
+    X, y, people = cohort(effect=0, people=12)
+    both = np.vstack([X, X]), np.tile(y, 2), np.append(people, people + 100)
+    nearest = build("knn", {"k": 1}, seed=0, channels=1)
+    result, honest = (
+        myoproof.evaluate(nearest, *both, permutations=39),
+        quickly(nearest, X, y, people),
+    )
+    assert (result.accuracy, result.conclusion) == (1, "not_shown")
+    assert result.metrics["joined"] == honest.accuracy
+    assert ["0", "100"] in result.suspected
+    page = result.to_html()
+    assert (
+        f"<h1>{honest.accuracy:.1%} right with suspected pairs joined, where chance is 50.0%"
+        in page
+    )
+    assert "identical rows" in page
+
+
+def test_not_confounds_exempts_a_covariate_and_useful_above_judges_the_interval():
+    X, y, people = cohort(effect=5, people=16)
+    lda = build("lda", {}, seed=0, channels=1)
+
+    def result(**options):
+        return myoproof.evaluate(lda, X, y, people, {"severity": y}, 39, **options)
+
+    assert result().conclusion == "confounded"
+    for wanted, useful in ((0.6, "yes"), (0.99, "unclear")):
+        found = result(not_confounds=["severity"], useful_above=wanted)
+        assert (found.conclusion, found.useful) == ("holds", useful)
+    assert "could lie above or below the 99% that would be useful</h1>" in found.to_html()
+    assert quickly(lda, *cohort(effect=0), useful_above=0.95).useful == "no"
+    for options, message in (
+        ({"not_confounds": "severty"}, "severity"),
+        ({"useful_above": 80}, "0.8"),
+    ):
+        with pytest.raises(myoproof.InputError, match=message):
+            result(**options)

@@ -48,7 +48,9 @@ def rows(params, name, classifier, data, figures):
 def test_a_study_beats_chance_up_to_a_p_of_five_percent(only, p_value, expected):
     params, figures = only("knee_best"), {("subject", "p_value"): p_value} if p_value else {}
     found = outcomes(rows(params, "knee_best", "ensemble", "real", figures), params)
-    assert opening([], found)[0] == f"The result on new people is {expected}"
+    assert opening([], found)[0] == (
+        f"75.0% right, where chance is 55.0%. The result on new people is {expected}"
+    )
     assert "75.0% (15 of 20 people, 95% interval 50.0 to 90.0)" in headline(found[0])
 
 
@@ -69,7 +71,7 @@ def test_a_papers_row_has_three_answers_and_sets_like_beside_like(only):
     table = headline_markdown(rows(params, "knee", "knn", "real", figures), params, said)
     assert table.splitlines()[-1].strip("| ").split(" | ") == [
         *("Knee abnormality", "93.5%"),
-        "**Yes, by the reconstructed method**<br>90.0% of recordings",
+        "**Yes, by the reconstructed method, not chosen blind**<br>90.0% of recordings",
         "**Yes**<br>88.0% against 50.0% shuffled, p ≤ 0.001 (999 shuffles)",
         "**No, explained by the rate**<br>70.0% against 50.0% shuffled, p = 0.02",
     ]

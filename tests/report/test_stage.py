@@ -51,8 +51,8 @@ def test_the_metrics_have_the_columns_that_users_rely_on(demo):
         "results": "study,task,channels,features,classifier,protocol,level,metric,value,ci_low,"
         "ci_high,n,data",
         "claims": "study,table,row,column,published,ours_paper,ours_subject,verdict,"
-        "margin,outcome,experiment,counted,role",
-        "comparisons": "study,task,first,second,value,ci_low,ci_high,p_value,n,data",
+        "margin,outcome,experiment,counted,role,blind",
+        "comparisons": "study,task,first,second,value,ci_low,ci_high,p_value,n,data,detectable",
     }
     for name, line in first_lines.items():
         assert (demo / f"metrics/{name}.csv").read_text().splitlines()[0] == line
@@ -145,7 +145,10 @@ def test_the_needle_tables_list_five_recordings_of_each_class(demo):
 
 
 def test_a_cohort_whose_site_is_its_label_opens_as_confounded(cohort):
-    assert text_of(cohort).startswith("myoproof: The result on new people is confounded")
+    heading = (
+        r"myoproof: [\d.]+% right, where chance is 16.7%. The result on new people is confounded"
+    )
+    assert re.match(heading, text_of(cohort))
     assert read_json(cohort / "metrics/cohort.json")["confounds"] == "site"
     assert "not a diagnostic device" in text_of(cohort)
     assert rows_of(cohort / "metrics/claims.csv") == []

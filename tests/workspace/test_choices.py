@@ -128,3 +128,50 @@ def test_a_cohort_of_one_or_two_has_a_report_that_never_speaks_of_new_people(
     capsys.readouterr()
     main(["predict", f"{tmp_path}/w/data/models/lda", f"{tmp_path}/f/p0_1.csv", "--rate", "400"])
     assert "never tested on anyone else" in capsys.readouterr().out
+
+
+def tiring(folder, labels, people=8):
+    """One file a person, of 2 s stretches with these labels. The signal only grows."""
+    rows = ["path,subject,label_column,rate_hz,data"]
+    for person in range(people):
+        classes = np.repeat(labels, 1000)
+        gain = np.exp(np.linspace(0, 3, len(classes)))
+        samples = gain * np.random.default_rng(person).normal(size=len(classes))
+        table = np.column_stack([samples, classes])
+        np.savetxt(folder / f"{person}.csv", table, "%.5g", ",", header="emg,class", comments="")
+        rows.append(f"{person}.csv,p{person},class,500,simulated")
+    (folder / "manifest.csv").write_text(
+        "\n".join(rows).replace(",data", ",data,skip_labels").replace("simulated", "simulated,0")
+    )
+    return folder / "manifest.csv"
+
+
+def test_classes_in_blocks_get_a_warning_and_are_confounded_by_order(
+    tmp_path, init, run_stages, capsys
+):
+    _, said = init(tiring(tmp_path, [1, 0] * 4 + [2, 0] * 4))
+    assert "each class was recorded in one block" in said
+    page, metrics = reported(tmp_path / "w", run_stages)
+    assert metrics["subject"] > 0.9 and metrics["p"] <= 0.05
+    assert (metrics["confounds"], metrics["own_confounds"]) == ("order", "order")
+    assert "Fatigue or drift could thus explain the result" in page
+    main(["predict", f"{tmp_path}/w/data/models/lda", f"{tmp_path}/0.csv", "--rate", "500"])
+    assert "own models is confounded by order" in capsys.readouterr().out
+
+
+def test_classes_in_turn_get_no_warning_of_order(tmp_path, init):
+    assert "drift" not in init(tiring(tmp_path, [1, 2] * 4))[1]
+
+
+def test_the_audits_rescaled_copies_are_joined_for_a_retest(tmp_path, init, run_stages, capsys):
+    first = [np.cumsum(x) * 0.05 * (at % 5) + (1 + at % 7) * x for at, x in enumerate(noise(10))]
+    init(cohort(tmp_path, [*first, *(1.01 * each for each in first)]))
+    params = read_commented(tmp_path / "w/params.yaml")
+    params["models"] = {"lda": {"study": "cohort", "classifier": "knn", "settings": {"k": 1}}}
+    write_params(tmp_path / "w/params.yaml", params)
+    page, metrics = reported(tmp_path / "w", run_stages)
+    assert (metrics["subject"], metrics["conclusion"]) == (1, "not_shown")
+    assert metrics["joined"] < 0.8
+    assert "By the audit&#39;s findings, 10 groups of subjects may each be one person" in page
+    main(["predict", f"{tmp_path}/w/data/models/lda", f"{tmp_path}/0.csv", "--rate", "1000"])
+    assert "With subjects who may be one person counted as one" in capsys.readouterr().out

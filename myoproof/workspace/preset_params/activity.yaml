@@ -44,6 +44,7 @@ studies:
       paper_protocol: paper
       permutations: 999 # the most label shuffles for the p-value
       stop_when_settled: true # end the shuffles once p is clearly below or above 0.05
+      useful_above: null # the accuracy that your use needs, such as 0.8; the interval is judged against it
       permutation_folds: {paper: 10} # by protocol: run that test on so many fixed folds, which is quicker
 
 models:
