@@ -17,13 +17,13 @@ def figure(root):
     results = pd.concat(pd.read_csv(folder / "results.csv") for folder in folders)
     params = [load_params(folder / "params.yaml") for folder in folders]
 
-    def of(study, task, protocol, metric):
-        """Of the study's headline model and level, or None."""
+    def of(study, task, protocol, metric, level=None):
+        """Of the study's headline model and, by default, its level. None if there is none."""
         (own,) = [each for each in params if study in each.studies]
         settings = own.studies[study]
         wanted = {"study": study, "task": task, "protocol": protocol, "metric": metric}
         wanted["classifier"] = own.models[settings.evaluate.model].name
-        wanted["level"] = settings.headline_level(protocol)
+        wanted["level"] = level or settings.headline_level(protocol)
         found = results[(results[list(wanted)] == pd.Series(wanted)).all(axis=1)]
         return next(found.itertuples(), None)
 
@@ -54,22 +54,25 @@ def test_each_row_of_the_manuals_tables_is_a_result(root, figure):
         (
             "python run.py example algiers",
             [
-                "needle_best three_class subject accuracy",
-                "to_algiers three_class external balanced_accuracy",
-                "to_n2001 three_class external balanced_accuracy",
+                "needle_best three_class subject accuracy_set_aside",
+                "to_algiers three_class external balanced_accuracy_set_aside",
+                "to_n2001 three_class external balanced_accuracy recording",
             ],
         ),
         (
             "python run.py example gestures",
             [
-                "gesture gesture subject accuracy",
-                "gesture_calibrated gesture subject accuracy",
-                "gesture gesture own accuracy",
+                "gesture gesture subject accuracy_set_aside",
+                "gesture_calibrated gesture subject accuracy_set_aside",
+                "gesture gesture own accuracy_set_aside",
             ],
         ),
         (
             "The nearest real test",
-            ["neuropathy neuropathy paper accuracy", "neuropathy neuropathy subject accuracy"],
+            [
+                "neuropathy neuropathy subject accuracy_set_aside",
+                "neuropathy neuropathy paper accuracy",
+            ],
         ),
     ],
 )
