@@ -212,10 +212,13 @@ def measure() -> Iterator[Row]:
             f"null, {both} of 20 with two labels", f"{passed:.1%} pass", "5%", passed <= level
         )
     yield from _interval_rows()
-    for effect in (3, 5):
-        held = np.mean(over_cohorts(partial(covers_by_recording, (6, 6), effect), COHORTS, 8))
+    for large in (3, 5):
+        held = np.mean(over_cohorts(partial(covers_by_recording, (6, 6), large), COHORTS, 8))
         yield _row(
-            f"coverage by recording, 6 + 6, effect {effect}", f"{held:.1%}", "93%", held >= 0.93
+            f"coverage by recording, 6 + 6, effect {large}",
+            f"{held:.1%}",
+            "93%",
+            bool(held >= 0.93),
         )
     found = calibration(COHORTS)
     before, ours = (f"{s:.1%}, Brier {b:.3f}" for s, b in found.values())
