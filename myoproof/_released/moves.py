@@ -32,7 +32,7 @@ RENAMED = {
     "models.own_parts": "inference.packed_code",
     "models.scg": "_released.parked.scg",
     "models.timeline": "inference.class_over_time",
-    "models.torch_threads": "_released.parked.torch_threads",
+    "models.torch_threads": "models.optional_torch",
     "models.trained": "inference.trained_model",
     "readers.acq": "readers.binary.acq",
     "readers.body": "readers.text.body",

@@ -1,4 +1,7 @@
-"""torch, for the reference forms of the two networks. No classifier needs it."""
+"""torch, which is installed with myoproof except where it has no wheel."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 try:
     import torch
@@ -6,9 +9,20 @@ except ModuleNotFoundError as missing:
     if missing.name != "torch":
         raise
     raise ModuleNotFoundError(
-        "This reference code needs torch, which myoproof does not install by default. Run "
-        "`pip install torch`. Every classifier trains and predicts without it.",
+        "This needs torch, which is not installed. Run `pip install torch`. Where torch has no "
+        "wheel, as on an Intel Mac, use a classifier other than `network`. See docs/install.md.",
         name="torch",
     ) from None
 
-__all__ = ["torch"]
+__all__ = ["one_thread", "torch"]
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Keep torch on one thread, since another number of threads would sum in another order."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(before)
