@@ -179,16 +179,13 @@ def example(arguments: "list[str]") -> int:
 
 
 def test(arguments: "list[str]") -> int:
-    """Some tests compare with torch, or read a library's device. They skip without those."""
-    for package, listed in (
-        ("torch", "tests/requirements.txt"),
-        ("brainflow", "tests/recorder/requirements.txt"),
-    ):
-        lacks = f"import importlib.util, sys; sys.exit(not importlib.util.find_spec('{package}'))"
-        if python("-c", lacks):
-            print(f"Installing {listed}, which some tests need.", flush=True)
-            if python("-m", "pip", "install", "--only-binary", ":all:", "-r", listed):
-                print(f"Going on without {package}. The tests that need it will skip.", flush=True)
+    """Some tests read a library's device. They skip without it."""
+    listed = "tests/recorder/requirements.txt"
+    lacks = "import importlib.util, sys; sys.exit(not importlib.util.find_spec('brainflow'))"
+    if python("-c", lacks):
+        print(f"Installing {listed}, which some tests need.", flush=True)
+        if python("-m", "pip", "install", "--only-binary", ":all:", "-r", listed):
+            print("Going on without brainflow. The tests that need it will skip.", flush=True)
     return python("-m", "pytest", *arguments)
 
 

@@ -3,9 +3,11 @@
 import os
 import subprocess
 import sys
+import tomllib
 import venv
 
 import pytest
+from packaging.requirements import Requirement
 
 import run
 
@@ -128,3 +130,23 @@ def test_an_example_must_be_named_first(project, example, arguments):
     with pytest.raises(SystemExit, match="name of one first: toy"):
         run.example(arguments)
     assert project == []
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "release", "has_wheel"),
+    [
+        ("linux", "x86_64", "6.1.0-18-amd64", True),
+        ("linux", "aarch64", "5.15.153.1-microsoft-standard-WSL2", True),
+        ("win32", "AMD64", "10", True),
+        ("darwin", "arm64", "23.0.0", True),
+        ("darwin", "arm64", "25.1.0", True),
+        ("darwin", "arm64", "22.6.0", False),
+        ("darwin", "x86_64", "23.6.0", False),
+    ],
+)
+def test_torch_is_installed_wherever_it_has_a_wheel(root, system, machine, release, has_wheel):
+    ranges = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
+    lines = [*ranges, *(root / "requirements.txt").read_text().splitlines()]
+    markers = [Requirement(line).marker for line in lines if line.startswith("torch")]
+    here = {"sys_platform": system, "platform_machine": machine, "platform_release": release}
+    assert [marker.evaluate(here) for marker in markers] == [has_wheel] * 2
