@@ -32,6 +32,8 @@ CONNECT_TIMEOUT_S = 10
 WORTH_PROCESSES_S = 5.0
 WORTH_FORKS_S = 0.3
 SAMPLE_S = 0.1
+# Imports alone, torch's among them, seldom take this long.
+_LONG_FIRST_S = 5.0
 
 
 def each(
@@ -88,7 +90,12 @@ def _results(
     if not address and not threads:
         started = None
         for done, item in enumerate(items):
-            yield _on_one_thread(function, item)
+            before = time.monotonic()
+            result = _on_one_thread(function, item)
+            is_long = not done and total > 2 and time.monotonic() - before > _LONG_FIRST_S
+            yield result
+            if is_long:
+                break
             # The clock starts after the first item, which pays for imports.
             started = started or time.monotonic()
             spent_s = time.monotonic() - started
@@ -118,7 +125,16 @@ def _with_own_code(
 
 def _can_fork() -> bool:
     """Only Linux forks safely, and only a process with no other thread."""
-    return sys.platform == "linux" and threading.active_count() == 1 and local_workers() > 1
+    is_safe = sys.platform == "linux" and threading.active_count() == 1
+    return is_safe and local_workers() > 1 and not _torch_sees_a_device()
+
+
+def _torch_sees_a_device() -> bool:
+    """If so, any backward pass starts threads that Python cannot see, even a pass on the CPU, and
+    autograd then refuses to run in a fork (pytorch/pytorch#69839)."""
+    torch = sys.modules.get("torch")
+    # Before release 2.6, torch knows no accelerators in general.
+    return torch is not None and getattr(torch, "accelerator", torch.cuda).is_available()
 
 
 _inherited: list[Any] = []

@@ -3,6 +3,7 @@ import socket
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -70,3 +71,22 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
         monkeypatch.setenv("MYOPROOF_SCHEDULER", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
         with pytest.raises(InputError, match=r"No Dask scheduler .* at tcp://127\.0\.0\.1"):
             list(parallel.each(int, [1], "", 1))
+
+
+@pytest.mark.parametrize("has_gpu", [False, True])
+def test_nothing_is_forked_once_torch_sees_an_accelerator(monkeypatch, has_gpu):
+    torch = pytest.importorskip("torch")
+    monkeypatch.setattr(torch.accelerator, "is_available", lambda: has_gpu)
+    monkeypatch.setattr(parallel.threading, "active_count", lambda: 1)
+    monkeypatch.setenv("MYOPROOF_JOBS", "2")
+    assert parallel._can_fork() == (sys.platform == "linux" and not has_gpu)
+
+
+@pytest.mark.parametrize(("first_s", "total", "alone"), [(60, 4, 1), (1, 4, 2), (60, 2, 2)])
+def test_after_a_long_first_item_the_rest_run_side_by_side(monkeypatch, first_s, total, alone):
+    durations_s = []
+    monkeypatch.setattr(parallel, "time", SimpleNamespace(monotonic=lambda: 1 + sum(durations_s)))
+    monkeypatch.setattr(parallel, "_can_fork", lambda: True)
+    monkeypatch.setattr(parallel, "_in_forks", lambda _, items: ["forked"] * len(items))
+    results = parallel.each(durations_s.append, [first_s] * total, "", total)
+    assert list(results) == [None] * alone + ["forked"] * (total - alone)
