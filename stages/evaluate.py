@@ -24,11 +24,13 @@ from stages import run
 def main(params: Params, name: str) -> None:
     study, files, models = params.studies[name], paths.of_study(name), params.models_of(name)
     cases: dict[Case, Predictions] = {}
-    checks = Checks(tuned={})
+    checks = Checks(tuned={}, learning={})
     for key in models:  # The folder may still hold the predictions of a removed model.
         predicted, checked = load_predictions(files.predictions / f"{key}.npz")
         cases |= predicted
-        checks |= checked | {"tuned": checks["tuned"] | checked.get("tuned", {})}
+        checks["tuned"] |= checked.pop("tuned", {})
+        checks["learning"] |= checked.pop("learning", {})
+        checks |= checked
     table, splits = load_table(files.features, files.measured), load_splits(files.split)
     summary = summarise(name, study, models, splits, cases, checks, table)
     # Unless the study says otherwise, only files whose label changes over time are replayed.

@@ -9,6 +9,7 @@ from myoproof.core.params import Params, foreign_parts
 from myoproof.core.table import ALL, load_table
 from myoproof.evaluation._workload import workload
 from myoproof.evaluation.assessment import assess
+from myoproof.evaluation.fitting import Fitted
 from myoproof.evaluation.folds import load_splits
 from myoproof.evaluation.predictions import Case, save_predictions
 from myoproof.inference.final_model import final_model
@@ -28,7 +29,10 @@ def main(params: Params, name: str) -> None:
     cases, checks, elsewhere = assess(table, splits, weights, study, model, is_headline)
     held_out = cases[Case(task, ALL, study.features.title, model.name, study.split.lead_protocol)]
     known = params.layout_of(study), checks.get("conclusion"), elsewhere
-    final = final_model(table, splits.designs[task], held_out, study, model, *known)
+    fits: list[Fitted] = []
+    final = final_model(table, splits.designs[task], held_out, study, model, *known, fits.append)
+    if curve := fits[0]._learning_curve:
+        checks["learning"] = {model.name: curve}
     if final.card.tuned:
         checks["tuned"] = {model.name: final.card.tuned}
 

@@ -4,7 +4,8 @@ The types are strict, since these values reach an estimator as they were written
 """
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal
+from itertools import chain
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import (
@@ -15,11 +16,15 @@ from pydantic import (
     ValidationInfo,
     WrapValidator,
     field_validator,
+    model_validator,
 )
 
 from myoproof.core.errors import unknown
 from myoproof.core.settings import Block
 from myoproof.core.user_code import is_import_path
+
+_NETWORK = "network"
+_ARCHITECTURES = ("mlp", "cnn", "tcn", "conv_lstm")
 
 
 def _whole(most: int, least: int = 1) -> Any:
@@ -110,6 +115,44 @@ class _PatternNet(Block):
     max_failures: _Count = 6
 
 
+class _Network(Block):
+    architecture: str | None = None
+    width: Annotated[int, _whole(1024)] = 32
+    dropout: Annotated[_Number, Field(ge=0, lt=1)] = 0.1
+    options: dict[str, Any] = {}
+    epochs: _Count = 30
+    batch_size: Annotated[int, _whole(100_000, least=4)] = 64
+    learning_rate: _Positive = 0.003
+    weight_decay: Annotated[_Number, Field(ge=0)] = 0.01
+    max_rows: _Rows = None
+    validation: Annotated[_Number, Field(ge=0, le=0.5)] = 0.15
+    patience: _Count = 10
+    gain: Annotated[_Number, Field(ge=0, le=2)] = 0.0
+    noise: Annotated[_Number, Field(ge=0)] = 0.0
+    rotation: Annotated[_Number, Field(ge=0)] = 0.0
+    adapt_steps: _Count = 60
+    adapt_learning_rate: _Positive = 0.001
+    device: Annotated[str, Field(pattern=r"^(auto|cpu|mps|xpu|cuda)(:\d+)?$")] = "auto"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        is_own = is_import_path(self.architecture or "")
+        if not is_own and self.architecture not in (None, *_ARCHITECTURES):
+            raise ValueError(
+                f"{unknown('architecture', self.architecture, _ARCHITECTURES)} "
+                "Or give the import path of a torch module, such as custom.nets.Tiny."
+            )
+        if self.options and not is_own:
+            raise ValueError("options are for a module of your own. Ours take width and dropout.")
+        for name in sorted({"width", "dropout"} & self.model_fields_set) if is_own else ():
+            raise ValueError(f"{name} is for our architectures. Give yours its own under options.")
+        return self
+
+
+class _ClassNetwork(_Network):
+    balanced: StrictBool = True
+
+
 class _Ridge(Block):
     alpha: _Positive = 1.0
 
@@ -183,10 +226,20 @@ def is_choice(value: Any) -> bool:
     return isinstance(value, Mapping) and isinstance(value.get("classifier"), str)
 
 
+def _holds_network(value: Any) -> bool:
+    """Whether some part of params.yaml names `network` as a classifier, at any depth."""
+    if isinstance(value, Mapping):
+        return value.get("classifier") == _NETWORK or _holds_network(list(value.values()))
+    return isinstance(value, list) and any(map(_holds_network, value))
+
+
 def import_paths(value: Any) -> list[str]:
-    """Of every classifier that some part of params.yaml names, at any depth."""
+    """Of every classifier or architecture that some part of params.yaml names, at any depth."""
     if isinstance(value, Mapping):
         own = [value["classifier"]] if is_choice(value) else []
+        if own == [_NETWORK] and isinstance(settings := value.get("settings"), Mapping):
+            tried = ((value.get(key) or {}).get("architecture", ()) for key in ("tune", "vary"))
+            own = [str(each) for each in chain([settings.get("architecture")], *tried)]
         return [*filter(is_import_path, own), *import_paths(list(value.values()))]
     return (
         [path for each in value for path in import_paths(each)] if isinstance(value, list) else []
@@ -207,12 +260,14 @@ SETTINGS: dict[str, type[Block]] = {
     "broad_learning": _BroadLearning,
     "cnn": _Cnn,
     "pattern_net": _PatternNet,
+    _NETWORK: _ClassNetwork,
     "ensemble": _Ensemble,
 }
 _REGRESSORS: dict[str, type[Block]] = {
     "ridge": _Ridge,
     "svr": _Svr,
     "extra_trees": _RegressionTrees,
+    _NETWORK: _Network,
     "broad_learning": _BroadLearning,
     "ensemble": _Ensemble,
 }

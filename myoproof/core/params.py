@@ -20,7 +20,14 @@ from pydantic import (
 
 from myoproof.core._bounded_yaml import parsed
 from myoproof.core.borrowing import written_out
-from myoproof.core.classifier_settings import Choice, _check_kind, check_settings, import_paths
+from myoproof.core.classifier_settings import (
+    _NETWORK,
+    Choice,
+    _check_kind,
+    _holds_network,
+    check_settings,
+    import_paths,
+)
 from myoproof.core.errors import PROBLEMS_SHOWN, InputError, unknown
 from myoproof.core.settings import Block, Name, Seed, Study, Words
 from myoproof.core.user_code import is_import_path
@@ -97,11 +104,18 @@ class Classifier(Choice):
 
     @model_validator(mode="after")
     def _ours_take_rows(self) -> Self:
-        if self.takes == "windows" and not is_import_path(self.classifier):
+        can = is_import_path(self.classifier) or self.classifier == _NETWORK
+        if self.takes == "windows" and not can:
             raise ValueError(
-                f"`takes: windows` is for an import path; {self.classifier} takes rows."
+                f"`takes: windows` is for an import path or a network; {self.classifier} takes "
+                "rows."
             )
         return self
+
+    @property
+    def _has_network(self) -> bool:
+        """Whether it is a network or holds one, so that its fits are slow and must be few."""
+        return _holds_network({"classifier": self.classifier, "settings": self.settings})
 
     def candidates(self) -> list[Self]:
         """One classifier for each combination of the values in `tune`, which tunes no more."""
@@ -248,11 +262,11 @@ class Params(Block):
             dataset = self.studies[name].dataset
             split = self.studies[name].split
             unusable = split.own_protocol, split.elsewhere, split._fixed, split._targets
-            if self.studies[name].calibration or any(unusable):
+            if self.studies[name].calibration or split._adapted or any(unusable):
                 raise ValueError(
                     f"readings.{name}: a paper's variants cannot use a `target`, per-person "
-                    "normalisation, or `by: within`, `group`, `dataset` or `fixed`. Give those a "
-                    "study of their own."
+                    "normalisation, or `by: within`, `group`, `dataset`, `fixed` or `adapted`. "
+                    "Give those a study of their own."
                 )
             _refer(f"readings.{name}.dataset", "data set", readings.dataset, [dataset])
         for name in self.sweeps:

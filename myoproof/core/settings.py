@@ -24,6 +24,8 @@ SUBJECT = "subject"
 """The name of the protocol that holds out whole people."""
 OWN = "own"
 """The usual name of the protocol that tests each person's own model."""
+_ADAPTED = "adapted"
+"""The name of the protocol that fine-tunes on a tested person, so that every result says so."""
 SESSION = "session"
 SITE = "site"
 """The usual name of the protocol that holds out a whole site, and of the column that it uses."""
@@ -186,7 +188,7 @@ class Task(Block):
 
 
 class Protocol(Block):
-    by: Literal["holdout", "kfold", "people", "within", "group", "dataset", "fixed"]
+    by: Literal["holdout", "kfold", "people", "within", "group", "dataset", "fixed", "adapted"]
     train: PositiveFloat | Words = 0.8
     validation: Share = 0
     repeats: PositiveInt = 1
@@ -197,6 +199,12 @@ class Protocol(Block):
     dataset: str | None = None
     test: Words | None = None
     within: bool = False
+    repetitions: Annotated[
+        list[Annotated[int, Field(ge=1, le=1000)]],
+        BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
+        Field(min_length=1, max_length=20),
+    ] = [1]
+    """How many of a tested person's repetitions a model learns. The first gives the result."""
 
     @model_validator(mode="before")
     @classmethod
@@ -221,6 +229,7 @@ class Protocol(Block):
             "group": {"column", "validation"},
             "dataset": {"dataset", "validation"},
             "fixed": {"column", "train", "test", "within"},
+            "adapted": {"column", "folds", "repetitions"},
         }[self.by]
         for name, setting in type(self).model_fields.items():
             if name not in {"by", *used} and getattr(self, name) != setting.default:
@@ -229,6 +238,8 @@ class Protocol(Block):
             raise ValueError("`by: group` needs the column to hold out, as in `column: site`.")
         if self.by == "dataset" and not self.dataset:
             raise ValueError("`by: dataset` needs the data set to test on, as `dataset: NAME`.")
+        if self.repetitions != sorted(set(self.repetitions)):
+            raise ValueError("List the repetitions in rising order, each once, as in [1, 2, 4].")
         if self.by == "fixed":
             if both := {*map(key_of, self._trained_on)} & {*map(key_of, self.test or ())}:
                 raise ValueError(f"{min(both)!r} is under both train and test. Keep it in one.")
@@ -251,6 +262,11 @@ class Protocol(Block):
     @property
     def _is_within_subject(self) -> bool:
         return self.by == "within" or self.within
+
+    @property
+    def _is_of_known_people(self) -> bool:
+        """Whether it tests other recordings of people whom the model may have learnt from."""
+        return self.by in ("within", "fixed", "adapted")
 
     @property
     def holds_out_people(self) -> bool:
@@ -278,6 +294,10 @@ class Split(Block):
     @classmethod
     def _subject_means_people(cls, protocols: dict[str, Protocol]) -> dict[str, Protocol]:
         kinds = {name: protocol.by for name, protocol in protocols.items()}
+        if any(kind == "adapted" and name != _ADAPTED for name, kind in kinds.items()):
+            raise ValueError(f"A protocol that is `by: adapted` must be named {_ADAPTED}.")
+        if "adapted" in kinds.values() and SUBJECT not in kinds:
+            raise ValueError(f"`by: adapted` starts from a model of other people. Add {SUBJECT}.")
         of_people = any(protocol.holds_out_people for protocol in protocols.values())
         within = any(protocol._is_within_subject for protocol in protocols.values())
         if SUBJECT not in kinds and within and not of_people:
@@ -298,6 +318,10 @@ class Split(Block):
     @property
     def _fixed(self) -> list[str]:
         return [name for name, each in self.protocols.items() if each.by == "fixed"]
+
+    @property
+    def _adapted(self) -> Protocol | None:
+        return next((each for each in self.protocols.values() if each.by == "adapted"), None)
 
     @property
     def elsewhere(self) -> list[str]:
@@ -340,6 +364,8 @@ class Evaluate(Block):
     paper_protocol: Name | None = None
     permutations: NonNegativeInt = 99
     permutation_folds: dict[Name, Annotated[int, Field(ge=2)]] = {}
+    chance_test: Literal["refit", "forward"] | None = None
+    """With None, a network gets the forward test, which needs no fit for a shuffle."""
     confound_permutations: Annotated[int, Field(ge=19)] = 99
     not_confounds: Words | None = None
     set_aside: dict[str, Words] = {}
@@ -388,7 +414,11 @@ class Study(Block):
         """Nobody else is left to hold out, so such protocols give way to a within-subject one."""
         if not _selects_one_person(info.data.get("preprocess"), split):
             return split
-        kept = {name: each for name, each in split.protocols.items() if not each.holds_out_people}
+        kept = {
+            name: each
+            for name, each in split.protocols.items()
+            if not (each.holds_out_people or each.by == "adapted")
+        }
         own = {} if split.own_protocol else {OWN: Protocol(by="within")}
         return split.model_copy(update={"protocols": kept | own})
 
@@ -417,7 +447,7 @@ class Study(Block):
         for name in self.evaluate.permutation_folds:
             if name not in self.split.protocols:
                 raise ValueError(unknown("evaluate.permutation_folds", name, self.split.protocols))
-            if self.split.protocols[name].by in ("within", "group", "dataset", "fixed"):
+            if self.split.protocols[name].by not in ("people", "holdout", "kfold"):
                 raise ValueError(f"evaluate.permutation_folds: {name} has fixed folds. Remove it.")
         if (protocol or self.evaluate.paper) and SUBJECT not in self.split.protocols:
             raise ValueError(f"A paper's method is also tested on new people. Add {SUBJECT}.")

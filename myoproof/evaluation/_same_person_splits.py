@@ -1,5 +1,5 @@
 """The protocols of `splits` that test a person whom the model has seen: on another session, on
-fixed values of a column, or on another stretch of time."""
+fixed values of a column, on another stretch of time, or after their first repetitions."""
 
 from collections import defaultdict
 
@@ -10,6 +10,7 @@ from myoproof.core.errors import InputError, unknown
 from myoproof.core.settings import SUBJECT, Protocol
 from myoproof.core.store import Source
 from myoproof.core.table import Integers
+from myoproof.core.words import counted
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.folds import Folds, Role
 from myoproof.evaluation.number_design import NumberDesign
@@ -87,6 +88,50 @@ def _fixed(design: Design, protocol: Protocol, sources: list[Source], place: str
         classes = "" if isinstance(design, NumberDesign) else ", and `test` needs every class"
         raise InputError(f"{place}: `train` needs {needs}{whose}{classes}. Change those values.")
     return Folds(np.array(folds), np.zeros(len(folds), int), session if protocol.within else None)
+
+
+def _adapted(
+    design: Design, protocol: Protocol, by_people: Integers, sources: list[Source], place: str
+) -> Folds:
+    """The folds `by_people`, in which a tested person's first repetitions now adapt the model.
+
+    The same rows are tested for every number of repetitions: those after the most or, with a
+    `column`, those of its later values. A person who lacks either part is not tested.
+    """
+    most, repetition = protocol.repetitions[-1], np.zeros(len(design.y), int)
+    session = np.zeros(len(design.y), int)
+    if protocol.column:
+        session = _sessions(design, protocol.model_copy(update={"folds": len(sources)}), sources)
+    origins, first, of_row = np.unique(design.origin, return_index=True, return_inverse=True)
+    label = design.y[first]
+    if isinstance(design, NumberDesign):
+        label = np.unique([sources[at].label for at in origins], return_inverse=True)[1]
+    early = ~design.duplicate[first] & (session[first] == 0)
+    number = np.zeros(len(origins), int)
+    number[early] = _repetitions(design.person[first][early], label[early], early[early])
+    number, folds = number[of_row], []
+    for roles in by_people:
+        held_out, own_roles = roles == Role.TEST, np.where(roles == Role.TEST, Role.UNUSED, roles)
+        for person in np.unique(design.person[held_out]):
+            own = held_out & (design.person == person)
+            later = own & (session > 0 if protocol.column else number > most)
+            offered = own & (number > 0) & (number <= most)
+            adapting = _apart(design, offered, later, sources) == Role.TRAINING
+            has_enough = most in number[adapting] and later.any()
+            if has_enough and design._can_teach(adapting & (number <= protocol.repetitions[0])):
+                own_roles[adapting], own_roles[later] = Role.ADAPTING, Role.TEST
+                repetition[adapting] = number[adapting]
+        folds += [own_roles] if Role.TEST in own_roles else []
+    tested = {label for roles in folds for label in np.unique(design.y[roles == Role.TEST])}
+    if len(tested) < len(design.classes):
+        later_ones = f"in a later {protocol.column}" if protocol.column else "after those"
+        needs = "a target that varies" if isinstance(design, NumberDesign) else "two classes"
+        raise InputError(
+            f"{place}: too few people can be tested. A person needs {needs} and "
+            f"{counted(most, 'repetition')} to adapt on, and more recordings {later_ones}. Ask "
+            "for fewer repetitions, or remove the protocol."
+        )
+    return Folds(np.array(folds, np.int8), np.zeros(len(folds), int), repetition=repetition)
 
 
 def _by_stretches(design: Design, protocol: Protocol, rng: np.random.Generator) -> Integers:

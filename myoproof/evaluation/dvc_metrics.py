@@ -1,6 +1,7 @@
 """The few results of a study that `dvc metrics show` and `dvc metrics diff` print."""
 
-from myoproof.core.settings import OWN, SUBJECT
+from myoproof.core.settings import _ADAPTED, OWN, SUBJECT
+from myoproof.core.words import counted
 from myoproof.evaluation.headline import (
     _controlling_protocol,
     _is_of_numbers,
@@ -53,6 +54,7 @@ def classifier_metrics(summary: Figures, classifier: str) -> dict[str, str | flo
     protocols |= {
         name: name for name in (*headline.get("elsewhere", {}), *headline.get("fixed", ()))
     }
+    protocols[_ADAPTED] = _ADAPTED if "adapted" in headline else None
     rows = {
         key: headline_row(summary, protocol, _metric_names(summary).shown, classifier=classifier)
         for key, protocol in protocols.items()
@@ -60,4 +62,6 @@ def classifier_metrics(summary: Figures, classifier: str) -> dict[str, str | flo
     }
     figures = {key: row["value"] for key, row in rows.items() if row}
     declared = {"calibration": ", ".join(calibration)} if calibration else {}
+    if adapted := headline.get("adapted"):
+        declared["adapted_on"] = counted(adapted["repetitions"], "labelled repetition")
     return {"data": summary["data"], **declared, **figures}

@@ -1,13 +1,11 @@
 """Fit a classifier or a regressor on the seen rows of one fold, and predict the rest."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from sklearn import clone, config_context
-from sklearn.utils.validation import has_fit_parameter
 
 from myoproof.core.errors import InputError
 from myoproof.core.params import Classifier
@@ -15,10 +13,12 @@ from myoproof.core.recording import Floats
 from myoproof.core.table import Integers, centre_and_spread
 from myoproof.evaluation.folds import Role, seen
 from myoproof.evaluation.number_design import NumberDesign
+from myoproof.evaluation.result_types import _LearningCurve
 from myoproof.evaluation.splits import inner_roles
 from myoproof.evaluation.targets import class_tuning, number_metrics
 from myoproof.models import catalog
 from myoproof.models.adjustment import Adjustment
+from myoproof.models.base import _fitted_with
 from myoproof.models.foreign import GivenModel, adopted
 
 
@@ -71,6 +71,19 @@ class Fitted:
         predicted = self.estimator.predict(self._inputs(values, covariates))
         return np.hstack([predicted, np.broadcast_to(self.constant, predicted.shape)])
 
+    @property
+    def _learning_curve(self) -> _LearningCurve | None:
+        """Of an estimator that trains in epochs."""
+        if not (training := getattr(self.estimator, "loss_curve_", None)):
+            return None
+        validation = getattr(self.estimator, "validation_curve_", [])
+        best = int(np.argmin(validation)) + 1 if validation else len(training)
+        return _LearningCurve(
+            training=np.round(training, 4).tolist(),
+            validation=np.round(validation, 4).tolist(),
+            kept=best,
+        )
+
     def _inputs(self, values: Floats, covariates: Floats | None) -> Floats:
         if self.adjustment:
             assert covariates is not None
@@ -87,12 +100,24 @@ def fit(problem: Problem, roles: Integers) -> Fitted:
     problem, adjustment = _adjusted(problem, rows)
     values, y = problem.values[rows], problem.y[rows]
     centre, spread = _scaling(problem, values)
-    estimator = _unfitted(problem)
     stopping = roles[rows] == Role.VALIDATION
-    stops = stopping.any() and has_fit_parameter(estimator, "validation")
-    estimator.fit((values - centre) / spread, y, **({"validation": stopping} if stops else {}))
+    estimator = _fitted_with(
+        _unfitted(problem),
+        (values - centre) / spread,
+        y,
+        validation=stopping if stopping.any() else None,
+        groups=_groups(problem, rows),
+        scaling=(centre, spread),
+    )
     constant = problem.numbers.best_constant(problem.y, rows) if problem.numbers else None
     return Fitted(estimator, centre, spread, problem.classes, adjustment, constant=constant)
+
+
+def _groups(problem: Problem, rows: Integers) -> Integers | None:
+    """Each row's person or, within one person, its recording."""
+    if problem.person is not None and np.ptp(problem.person[rows]):
+        return problem.person[rows]
+    return None if problem.recording is None else problem.recording[rows]
 
 
 def _adjusted(problem: Problem, rows: Integers) -> tuple[Problem, Adjustment | None]:
@@ -143,8 +168,9 @@ def _unfitted(problem: Problem) -> Any:
     if isinstance(chosen, GivenModel):
         estimator = clone(chosen.estimator).set_params(**settings)
         return adopted(estimator, name, chosen.seed, height if windows else None, numbers)
-    build = partial(catalog.build_foreign, windows=True) if windows else catalog.build
-    return build(name, settings, seed=chosen.seed, channels=height, numbers=numbers)
+    return catalog.build(
+        name, settings, seed=chosen.seed, channels=height, numbers=numbers, windows=windows
+    )
 
 
 def shares_refits(problem: Problem) -> bool:

@@ -19,6 +19,8 @@ class Role(IntEnum):
     TRAINING = 1
     VALIDATION = 2
     TEST = 3
+    ADAPTING = 4
+    """A tested person's own rows, which fine-tune the model for that person alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,8 @@ class Folds:
     rebalanced: Integers | None = None
     """Where `roles` tilt against the tested class: other roles, which test the same rows and
     train on the same number of each class in every fold. They give the AUC."""
+    repetition: Integers | None = None
+    """Under `adapted`: which of its person's repetitions each adapting row is, from 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +112,7 @@ def load_splits(path: Path) -> Splits:
             arrays[f"{task}/{name}/repeat"],
             arrays.get(f"{task}/{name}/session"),
             arrays.get(f"{task}/{name}/rebalanced"),
+            arrays.get(f"{task}/{name}/repetition"),
         )
         for task, name in facts["folds"]
     }

@@ -26,6 +26,8 @@ def headline_of(study: Study, classifier: str, levels: Collection[Level] = ()) -
         headline["levels"] = {p: _level_among(levels, x) for p, x in headline["levels"].items()}
     if study.split._fixed:
         headline["fixed"] = study.split._fixed
+    if adapted := study.split._adapted:
+        headline["adapted"] = {"repetitions": adapted.repetitions[0], "column": adapted.column}
     if study.evaluate.useful_below:
         headline["useful_below"] = study.evaluate.useful_below
     if own := study.split.own_protocol:

@@ -46,6 +46,11 @@ class Predictions:
     """For numbers: each output, and then the baseline's constant for each."""
     rebalanced: Floats | None = None
     """The same, but that tested rows have those of the folds' `rebalanced` roles."""
+    adapted: Floats | None = None
+    """Under `adapted`, (1 + the protocol's repetitions, rows, columns): the answers of the
+    pretrained model, and then of that model after each number of repetitions."""
+    alone: Floats | None = None
+    """Beside those, the answers of a model of the repetitions alone, or NaN where it has none."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,6 +61,15 @@ class Headline(TypedDict):
     useful_below: NotRequired[float]
     fixed: NotRequired[list[str]]
     """The protocols that are `by: fixed`."""
+    adapted: NotRequired["_Adapted"]
+
+
+class _Adapted(TypedDict):
+    """What the protocol `adapted` lets a model learn of a tested person, with its labels."""
+
+    repetitions: int
+    column: str | None
+    """If there is one, those repetitions are of its first value, and its others are tested."""
 
 
 class Elsewhere(TypedDict):
@@ -115,6 +124,8 @@ class PermutationTest(TypedDict):
     shuffled: list[float]
     folds: NotRequired[int]
     """Where the test has folds of its own, how many."""
+    forward: NotRequired[int]
+    """Where it is the forward test, which refits for no shuffle: how many people that tested."""
 
 
 class Importance(TypedDict):
@@ -289,8 +300,34 @@ class NumberDetails(TypedDict):
     limits: dict[str, _Limits]
 
 
+class _LearningCurve(TypedDict):
+    """The saved model's mean loss in each epoch."""
+
+    training: list[float]
+    validation: list[float]
+    """Empty where nobody could be held out for early stopping."""
+    kept: int
+    """The epoch, from 1, whose weights the model has."""
+
+
+class _AdaptedPoint(TypedDict):
+    """The headline task's accuracy, or mean absolute error, after so many of a person's own
+    repetitions. Every point is of the same tested rows, and 0 is the pretrained model."""
+
+    classifier: str
+    repetitions: int
+    adapted: Rounded
+    alone: Rounded | None
+    """Of a model of those repetitions and nothing else. None if it cannot be fitted."""
+    difference: Rounded | None
+    """`adapted` less `alone`, paired by person."""
+    p_value: float | None
+    people: int
+    n: int
+
+
 class Checks(TypedDict, total=False):
-    """What else needed a refit. But for `tuned`, only a study's headline model has any."""
+    """What else needed a refit. But for the last two, only a study's headline model has any."""
 
     shuffled: dict[str, list[float]]
     """By protocol."""
@@ -301,6 +338,8 @@ class Checks(TypedDict, total=False):
     reliability: Reliability
     tuned: dict[str, dict[str, object]]
     """By classifier: what `tune` chose for the saved model."""
+    learning: dict[str, _LearningCurve]
+    """By classifier."""
 
 
 class Comparison(Rounded):
@@ -425,6 +464,8 @@ class Summary(Figures):
     subgroups: NotRequired[list[Subgroup]]
     reliability: NotRequired[Reliability]
     tuned: NotRequired[dict[str, dict[str, object]]]
+    learning: NotRequired[dict[str, _LearningCurve]]
+    adaptation: NotRequired[list[_AdaptedPoint]]
     numbers: NotRequired[NumberDetails]
     answers: NotRequired[Answers]
     printed: NotRequired[list[PrintedRow]]

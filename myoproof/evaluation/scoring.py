@@ -51,7 +51,7 @@ class _Scorer:
     @property
     def has_intervals(self) -> bool:
         """A random split of rows tests on people whom it trained on, and so has none."""
-        return self.protocol.holds_out_people or self.protocol.by in ("within", "fixed")
+        return self.protocol.holds_out_people or self.protocol._is_of_known_people
 
     @property
     def factor(self) -> float:
@@ -73,8 +73,9 @@ class _Scorer:
         units = self.target.pooled(self.predictions, level, PARTS[part])
         if people is not None:
             units = units.among(np.isin(units.person, people))
-        is_of_these_people = self.protocol.by in ("within", "fixed")
-        return for_own_models(units, self.design, level) if is_of_these_people else units
+        if self.protocol._is_of_known_people:
+            return for_own_models(units, self.design, level)
+        return units
 
     def estimates(self, units: Units) -> dict[str, Estimate]:
         found = self.target.estimates(units, self.factor if self.has_intervals else None)

@@ -13,6 +13,7 @@ from myoproof.core.store import Source
 from myoproof.core.table import Integers, Table
 from myoproof.core.words import listed
 from myoproof.evaluation._same_person_splits import (
+    _adapted,
     _apart,
     _by_stretches,
     _fixed,
@@ -43,6 +44,9 @@ def split_study(table: Table, settings: Split) -> Splits:
                     folds[task, name] = own
             elif protocol.by == "fixed":
                 folds[task, name] = _fixed(design, protocol, sources, place)
+            elif protocol.by == "adapted":
+                groups = _adapted_groups(design, protocol, rng)
+                folds[task, name] = _adapted(design, protocol, groups, sources, place)
             elif protocol.by == "group":
                 folds[task, name] = _by_group(design, protocol, sources, place, rng)
             elif protocol.by == "dataset":
@@ -196,6 +200,11 @@ def _by_people(design: Design, protocol: Protocol, rng: np.random.Generator) -> 
     else:
         groups = [people[at :: protocol.folds] for at in range(min(protocol.folds, len(people)))]
     return np.array([_people_roles(design, group, protocol.validation, rng) for group in groups])
+
+
+def _adapted_groups(design: Design, protocol: Protocol, rng: np.random.Generator) -> Integers:
+    """Roles for `folds` groups of people, which each share one pretrained model."""
+    return _by_people(design, protocol.model_copy(update={"leave_one_out_up_to": 0}), rng)
 
 
 def _people_roles(

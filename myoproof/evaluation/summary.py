@@ -7,9 +7,10 @@ from itertools import combinations, product
 import numpy as np
 
 from myoproof.core.params import Model
-from myoproof.core.settings import Study
+from myoproof.core.settings import _ADAPTED, Study
 from myoproof.core.table import ALL, Table
 from myoproof.evaluation import _result_rows
+from myoproof.evaluation._adaptation_curve import _curve
 from myoproof.evaluation.breakdown import subgroups
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.folds import Splits
@@ -98,6 +99,9 @@ def summarise(
         summary["reliability"] = checks["reliability"]
     if "conclusion" in checks:
         summary["conclusion"] = checks["conclusion"]
+    if checks.get("learning"):
+        summary["learning"] = checks["learning"]
+    _add_adaptation(summary, scored)
     _add_breakdowns(summary, scored, table)
     if isinstance(leading.design, NumberDesign):
         answers = {
@@ -154,7 +158,12 @@ def _results(
     yield from _result_rows.of_joined(headline, checks.get("conclusion"))
     for case, scorer in scored.scorers.items():
         is_headline_model = case == headline._replace(task=case.task, protocol=case.protocol)
-        if table and is_headline_model and case.protocol in study.headline_protocols:
+        is_adapted = scorer.protocol.by == "adapted"
+        if (
+            table
+            and is_headline_model
+            and (is_adapted or case.protocol in study.headline_protocols)
+        ):
             yield from _result_rows.of_test_set(case, scorer, table, study)
 
 
@@ -191,6 +200,16 @@ def _comparisons(scored: _Scored, tasks: list[str]) -> Iterator[Comparison]:
             n=units.distinct,
             detectable=one.target.detectable(difference, units, one.factor),
         )
+
+
+def _add_adaptation(summary: Summary, scored: _Scored) -> None:
+    for classifier in scored.classifiers if scored.study.split._adapted else ():
+        case = scored.headline._replace(classifier=classifier, protocol=_ADAPTED)
+        points, rows = _curve(case, scored.scorers[case])
+        summary["adaptation"] = summary.get("adaptation", []) + points
+        summary["results"] += [
+            Result(study=summary["study"], **r, data=summary["data"]) for r in rows
+        ]
 
 
 def _add_breakdowns(summary: Summary, scored: _Scored, table: Table | None) -> None:

@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from myoproof.core import parallel
+from myoproof.core.classifier_settings import _NETWORK
 from myoproof.core.errors import InputError, unknown
-from myoproof.core.params import Classifier, Model
+from myoproof.core.params import RAW, Classifier, Model
 from myoproof.core.recording import Floats
 from myoproof.core.settings import Study
 from myoproof.core.table import ALL, Integers, Table
+from myoproof.evaluation._adaptation import _adapted_predictions
 from myoproof.evaluation.cross_validation import assemble, in_blocks, predict_folds
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import Problem
@@ -49,6 +51,9 @@ def whole_problem(table: Table, design: Design, classifier: Classifier, channels
     if names := classifier.adjust:
         columns = [each.matrix() for each in chosen_covariates(table, names, "adjust")]
         covariates = np.hstack(columns)[design.recording]
+    is_raw = all(each.feature == RAW and not each.band for each in table.columns[channels])
+    if classifier.classifier == _NETWORK and is_raw:
+        classifier = classifier.model_copy(update={"takes": "windows"})
     who = design.person, design.origin
     numbers = design if isinstance(design, NumberDesign) else None
     return Problem(
@@ -64,6 +69,14 @@ def out_of_fold(
         for view in _views(table, study, model)
         for task, protocol in splits.folds
     }
+    adapted = {}
+    for case in [each for each in cases if study.split.protocols[each.protocol].by == "adapted"]:
+        own_folds = _folds_of(case, cases.pop(case), table, splits, weights, study, False)
+        adapted[case] = _adapted_predictions(
+            [(problem, roles) for problem, block in own_folds for roles in block],
+            splits.folds[case.task, case.protocol],
+            study.split.protocols[case.protocol].repetitions,
+        )
 
     def every_role(case: Case) -> bool:
         return study.split.protocols[case.protocol].validation > 0
@@ -71,7 +84,7 @@ def out_of_fold(
     jobs = {
         case: [
             (problem, roles, every_role(case) and not rebalanced, rebalanced)
-            for rebalanced in (False, True)
+            for rebalanced in ((False,) if model._has_network else (False, True))
             for problem, roles in _folds_of(case, view, table, splits, weights, study, rebalanced)
         ]
         for case, view in cases.items()
@@ -83,7 +96,7 @@ def out_of_fold(
         folds, again = splits.folds[case.task, case.protocol], sum(job[-1] for job in own)
         plain = assemble(folds, islice(results, len(own) - again), every_role(case))
         found[case] = _with_rebalanced(plain, folds, list(islice(results, again)))
-    return found
+    return found | adapted
 
 
 def _predicted(job: tuple[Problem, Integers, bool, bool]) -> Floats:
@@ -98,7 +111,7 @@ def _predicted(job: tuple[Problem, Integers, bool, bool]) -> Floats:
 
 
 def _with_rebalanced(plain: Predictions, folds: Folds, by_fold: list[Floats]) -> Predictions:
-    if folds.rebalanced is None or np.isnan(again := np.vstack(by_fold)).any():
+    if not by_fold or np.isnan(again := np.vstack(by_fold)).any():
         return plain
     by_row = np.zeros((folds.roles.shape[1], again.shape[1]), np.float32)
     by_row[np.nonzero(folds.rebalanced == Role.TEST)[1]] = again
@@ -110,10 +123,11 @@ def _views(table: Table, study: Study, model: Model) -> Iterator[View]:
     title = study.features.title
     features = list(dict.fromkeys(column.feature for column in table.columns[ALL]))
     singly = features if study.features.each_feature and len(features) > 1 else []
-    for channels in [ALL] if model.whole_only else table.columns:
-        for name in [title] if model.whole_only else (title, *singly):
+    whole_only = model.whole_only or model._has_network
+    for channels in [ALL] if whole_only else table.columns:
+        for name in [title] if whole_only else (title, *singly):
             yield View(channels, name, model.name, model)
-    if study.relieff and not model.whole_only and model.takes == "rows":
+    if study.relieff and not whole_only and model.takes == "rows":
         yield View(ALL, TOP_RANKED, model.name, model)
     for name, variant in model.variants():
         yield View(ALL, title, name, variant)

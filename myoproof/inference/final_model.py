@@ -1,6 +1,6 @@
 """The model that is kept: fitted on everyone, and labelled with how it did on held-out data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -40,12 +40,16 @@ def final_model(
     layout: str = "manifest",
     conclusion: Conclusion | None = None,
     elsewhere: Sequence[ScoreElsewhere] = (),
+    on_fit: Callable[[Fitted], object] | None = None,
 ) -> TrainedModel:
+    """`on_fit` is shown the fit, which holds more than the saved model keeps."""
     problem = whole_problem(table, design, model, ALL)
     lead = study.split.lead_protocol
     protocol = study.split.protocols[lead]
     roles = final_roles(design, protocol, study.split.seed)
     fitted, rows = fit(problem, roles), seen(roles)
+    if on_fit:
+        on_fit(fitted)
     folds = len(make_folds(design, protocol, study.split.seed).roles) if lead == SUBJECT else 1
     scorer = _Scorer(held_out, design, protocol, folds, design.level_for(study, lead))
     recordings = scorer.target.pooled(held_out, "recording")

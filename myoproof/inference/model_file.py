@@ -26,7 +26,7 @@ from myoproof.models.adjustment import Adjustment
 from myoproof.models.frozen import Frozen
 
 FORMAT = "myoproof-model"
-VERSION = 9
+VERSION = 10
 MAX_BYTES = 2_000_000_000
 MAX_RATE_HZ = 1e6
 

@@ -1,5 +1,6 @@
 """What our classifiers share: they train in their own way, and predict through a `Frozen`."""
 
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from myoproof.core.errors import InputError
+from myoproof.core.user_code import keywords
 from myoproof.models.frozen import Frozen
 
 
@@ -19,6 +21,8 @@ class Classifier(ClassifierMixin, BaseEstimator):
     tested, classes)`. For each row of `labellings`, which holds a class number for each row of X,
     that gives what `fit` and `predict_proba` would, as (labellings, tested rows, classes). It may
     leave a labelling as NaN, for the caller to fit plainly.
+
+    One that can be fine-tuned has `adapted(X, y)`, which gives a copy that has learnt those rows.
     """
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -46,6 +50,18 @@ class Classifier(ClassifierMixin, BaseEstimator):
         # Copies, so that the model shares no memory with the caller's rows.
         copies = {name: np.array(array, order="C") for name, array in arrays.items()}
         return Frozen(kind, sizes | facts, copies)
+
+
+def _fitted_with(estimator: Any, X: np.ndarray, y: np.ndarray, **extras: Any) -> Any:
+    """The estimator, fitted, and given those `extras` that are not None and that it takes."""
+    taken = _fit_parameters(type(estimator))
+    estimator.fit(X, y, **{k: v for k, v in extras.items() if v is not None and k in taken})
+    return estimator
+
+
+@cache
+def _fit_parameters(kind: Any) -> list[str]:
+    return keywords(kind.fit)
 
 
 def training_rows(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from myoproof.core.classifier_settings import SETTINGS, Choice, _check_kind, is_choice
+from myoproof.core.classifier_settings import _NETWORK, SETTINGS, Choice, _check_kind, is_choice
 from myoproof.core.errors import InputError
 from myoproof.core.params import validate
 from myoproof.core.user_code import is_import_path
@@ -54,6 +54,7 @@ CLASSIFIERS = {
     "broad_learning": _entry("broad_learning", "broad_learning", "BroadLearning", seeded=True),
     "cnn": _entry("cnn", "cnn", "ConvolutionalNetwork", seeded=True),
     "pattern_net": _entry("pattern_net", "pattern_net", "PatternNetwork", seeded=True),
+    _NETWORK: _entry(_NETWORK, "network", "_NetworkClassifier", seeded=True),
     "ensemble": _entry("ensemble", "ensemble", "Ensemble"),
 }
 _SEEDED = {"svr", *(name for name, entry in CLASSIFIERS.items() if entry.seeded)}
@@ -65,18 +66,29 @@ def check(classifier: str, settings: Mapping[str, Any]) -> None:
 
 
 def build(
-    classifier: str, settings: Mapping[str, Any], *, seed: int, channels: int, numbers: bool = False
+    classifier: str,
+    settings: Mapping[str, Any],
+    *,
+    seed: int,
+    channels: int,
+    numbers: bool = False,
+    windows: bool = False,
 ) -> Any:
     """An unfitted scikit-learn estimator, which is a regressor if `numbers` are to be predicted.
-    `channels` is the height of the cnn's image."""
+    `channels` is the height of the cnn's image. With `windows`, a network or an import path is
+    given (rows, channels, samples)."""
     check(classifier, settings)
     if is_import_path(classifier):
-        return build_foreign(classifier, settings, seed=seed, channels=channels, numbers=numbers)
+        return build_foreign(
+            classifier, settings, seed=seed, channels=channels, windows=windows, numbers=numbers
+        )
     try:
         _check_kind(classifier, settings, numbers)
     except ValueError as error:
         raise InputError(str(error)) from None
     make, arguments = _class_of(classifier, numbers), dict(settings)
+    if classifier == _NETWORK:
+        arguments = {"settings": arguments, "channels": channels, "windows": windows}
     if classifier in _SEEDED:
         arguments["random_state"] = seed
     if classifier == "cnn":
@@ -97,6 +109,10 @@ def build(
 
 
 def _class_of(classifier: str, numbers: bool) -> Any:
+    if numbers and classifier == _NETWORK:
+        from myoproof.models.network import _NetworkRegressor
+
+        return _NetworkRegressor
     if numbers:
         from myoproof.models.regressors import _BY_NAME
 

@@ -1,4 +1,5 @@
-"""A fitted classifier as JSON and plain arrays, which predicts with numpy alone if it is ours."""
+"""A fitted classifier as JSON and plain arrays, which predicts with numpy alone if it is ours
+and no `network`."""
 
 import pickle
 from collections.abc import Sequence
@@ -8,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from myoproof.core.classifier_settings import _NETWORK
 from myoproof.core.errors import InputError
-from myoproof.core.user_code import attributed_to
+from myoproof.core.user_code import attributed_to, is_import_path
 from myoproof.models.forward import KINDS
 
 MEAN = "mean"
@@ -29,7 +31,7 @@ class Frozen:
     arrays: dict[str, np.ndarray]
 
     def __post_init__(self) -> None:
-        if self.kind not in (MEAN, PICKLE, *KINDS):
+        if self.kind not in (MEAN, PICKLE, _NETWORK, *KINDS):
             raise InputError(
                 f"This release does not know classifiers of kind {self.kind!r}. "
                 "Upgrade myoproof, or train the model again."
@@ -55,8 +57,22 @@ class Frozen:
         result = np.empty((len(X), self.facts["classes"]))
         for start in range(0, len(X), BLOCK_ROWS):
             block = slice(start, start + BLOCK_ROWS)
-            result[block] = KINDS[self.kind](X[block], self.facts, self.arrays)
+            result[block] = self._forward(X[block])
         return result
+
+    def _forward(self, X: np.ndarray) -> np.ndarray:
+        if self.kind != _NETWORK:
+            return KINDS[self.kind](X, self.facts, self.arrays)
+        from myoproof.models._stored_network import _answers_of
+
+        return _answers_of(self._module, X, self.facts["numbers"])
+
+    @cached_property
+    def _module(self) -> Any:
+        """Of a network: its torch module, from flat rows to logits or numbers."""
+        from myoproof.models._stored_network import _restored
+
+        return _restored(self.facts, self.arrays)
 
     def check(self, columns: int, classes: int) -> None:
         """Raise ValueError unless stored sizes and weights are such as a fit can give."""
@@ -75,7 +91,10 @@ class Frozen:
             member.check(columns, classes)
 
     def pickled_parts(self) -> list[str]:
-        """The import path that each pickle in it claims to be of. Nothing is unpickled."""
+        """The import path that each pickle in it claims to be of, and that of each network which
+        is not ours. Nothing is unpickled or imported."""
+        if self.kind == _NETWORK:
+            return list(filter(is_import_path, [self.facts["architecture"]]))
         if self.kind == MEAN:
             return [path for member in self._members for path in member.pickled_parts()]
         return [str(self.facts["path"])] if self.kind == PICKLE else []

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin, clone
+from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.linear_model import Ridge
 from sklearn.svm import SVR
@@ -13,8 +13,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from myoproof.core.table import centre_and_spread
 from myoproof.models.broad_learning import BroadLearning
+from myoproof.models.ensemble import _mean_of_fits
 from myoproof.models.forward import _kernel
-from myoproof.models.frozen import Frozen, freeze, mean_of
+from myoproof.models.frozen import Frozen
 from myoproof.models.svm import _kernel_facts
 from myoproof.models.trees import _flattened
 
@@ -29,10 +30,13 @@ class _Regressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     """Whether many outputs cost little more than one, and none changes another's answer."""
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        self.frozen_ = self._train(*self._prepare(X, y))
+        return self
+
+    def _prepare(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         rows, targets = validate_data(self, X, y, dtype=np.float64, multi_output=True)
         self._is_flat = targets.ndim == 1
-        self.frozen_ = self._train(rows, targets.astype(float).reshape(len(rows), -1))
-        return self
+        return rows, targets.astype(float).reshape(len(rows), -1)
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         check_is_fitted(self, "frozen_")
@@ -173,8 +177,9 @@ class _MeanOfRegressors(_Regressor):
     def __init__(self, members: Sequence[Any]) -> None:
         self.members = members
 
-    def _train(self, X: np.ndarray, y: np.ndarray) -> Frozen:
-        return mean_of([freeze(clone(member).fit(X, y)) for member in self.members])
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        self.frozen_ = _mean_of_fits(self.members, *self._prepare(X, y), groups)
+        return self
 
 
 _BY_NAME: dict[str, type[_Regressor]] = {
