@@ -213,6 +213,7 @@ stages:
         - studies.${key}.evaluate
       outs:
         - data/results/studies/${key}.json
+        - data/results/tested/${key}.npz
       metrics:
         - metrics/${key}.json: {cache: false}
         - metrics/models/${key}: {cache: false}
@@ -229,6 +230,11 @@ stages:
             x_label: accuracy, or mean absolute error
             y: person
             template: bar_horizontal
+        - plots/learning/${key}.csv:
+            cache: false
+            x: epoch
+            y: loss
+            template: stages/learning_curves.json
 
   plot:
     foreach: ${studies}

@@ -8,7 +8,8 @@ from myoproof.core.store import Store
 from myoproof.core.table import ALL, load_table
 from myoproof.evaluation._experiments.points import held_out_of
 from myoproof.evaluation._experiments.stored_point import save_point
-from myoproof.evaluation._plot_data import write_confusion, write_roc
+from myoproof.evaluation._experiments.tested_models import _save_tested, _tested_models
+from myoproof.evaluation._plot_data import _write_learning, write_confusion, write_roc
 from myoproof.evaluation.dvc_metrics import classifier_metrics, study_metrics
 from myoproof.evaluation.folds import load_splits
 from myoproof.evaluation.predictions import Case, Predictions, load_predictions
@@ -60,6 +61,9 @@ def main(params: Params, name: str) -> None:
         write_json(paths.METRICS / "models" / name / f"{key}.json", figures)
     write_roc(summary, paths.PLOTS / "roc" / f"{name}.csv")
     write_confusion(summary, paths.PLOTS / "confusion" / f"{name}.csv")
+    _write_learning(summary, paths.PLOTS / "learning" / f"{name}.csv")
+    names = [model.name for model in models.values()]
+    _save_tested(files._tested, list(_tested_models(name, study, names, splits, cases, table)))
     headline = study.evaluate.task, ALL, study.features.title, summary["headline"]["classifier"]
     leading = cases[Case(*headline, study.split.lead_protocol)]
     save_point(params, name, held_out_of(leading, splits, study))

@@ -46,6 +46,11 @@ class StudyPaths:
         return self.split.with_name("measured.json")
 
     @property
+    def _tested(self) -> Path:
+        """Each model's totals by person, from which the report pairs the models of any studies."""
+        return RESULTS / "tested" / f"{self.summary.stem}.npz"
+
+    @property
     def _rows(self) -> Path:
         """The feature table without its values: whose each row is, which is all that folds need."""
         return self.features.with_name("rows.npz")

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from myoproof.core.settings import SUBJECT, Calibration
+from myoproof.core.settings import _ADAPTED, SUBJECT, Calibration
+from myoproof.core.words import counted
 from myoproof.display.terms import protocol_title
 from myoproof.evaluation.headline import lead_protocol
 from myoproof.evaluation.result_types import Elsewhere, Figures
@@ -23,6 +24,8 @@ def elsewhere_title(held_out: Elsewhere) -> str:
 def title_of(summary: Figures, protocol: str) -> str:
     if elsewhere := summary["headline"].get("elsewhere", {}).get(protocol):
         return elsewhere_title(elsewhere)
+    if protocol == _ADAPTED and (adapted := summary["headline"].get("adapted")):
+        return f"Adapted, {counted(adapted['repetitions'], 'repetition')}"
     is_own = protocol == summary["headline"].get("own_protocol")
     return OWN_TITLE if is_own else protocol_title(protocol)
 
@@ -58,6 +61,25 @@ def calibrated_to(calibration: Sequence[Calibration]) -> str:
 def _normalisation(whom: str) -> str:
     """`whom` is from `calibrated_to`."""
     return whom and f"per-{whom.replace(' and ', ' and per-')} normalisation"
+
+
+def _learnt(repetitions: int) -> str:
+    return f"{counted(repetitions, 'labelled repetition')} of each tested person"
+
+
+def _adaptation_note(summary: Figures) -> str:
+    """For every table and picture that shows a result of the protocol `adapted`."""
+    adapted = summary["headline"].get("adapted")
+    return f"An adapted model learnt {_learnt(adapted['repetitions'])}." if adapted else ""
+
+
+def _tested_persons_data(summary: Figures, protocol: str, adaptation: bool = True) -> str:
+    """What a model took from the people whom it was tested on, beyond its protocol's usual."""
+    headline = summary["headline"]
+    uses = [_normalisation(calibrated_to(headline.get("calibration", [])))]
+    if adaptation and protocol == _ADAPTED and "adapted" in headline:
+        uses.append(_learnt(headline["adapted"]["repetitions"]))
+    return "; ".join(filter(None, uses))
 
 
 def calibration_note(summary: Figures) -> str:

@@ -1,4 +1,4 @@
-"""The headline's ROC curve and confusion matrix, as the CSV files that `dvc plots` draws."""
+"""A study's ROC curve, confusion matrix and learning curves, as CSV files for `dvc plots`."""
 
 from itertools import product
 from pathlib import Path
@@ -18,6 +18,18 @@ def write_roc(summary: Summary, path: Path) -> None:
     )
     rows = (dict(zip(columns, (*point, summary["data"]), strict=True)) for point in points)
     write_csv(path, columns, rows)
+
+
+def _write_learning(summary: Summary, path: Path) -> None:
+    """Of each saved model that trains in epochs. Without any, the file has only the headings."""
+    columns = ["model", "part", "epoch", "loss", "kept", "data"]
+    rows = (
+        (model, part, epoch, loss, "yes" if epoch == curve["kept"] else "no", summary["data"])
+        for model, curve in summary.get("learning", {}).items()
+        for part, losses in (("training", curve["training"]), ("validation", curve["validation"]))
+        for epoch, loss in enumerate(losses, 1)
+    )
+    write_csv(path, columns, (dict(zip(columns, row, strict=True)) for row in rows))
 
 
 def write_confusion(summary: Summary, path: Path) -> None:

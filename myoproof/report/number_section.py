@@ -8,6 +8,7 @@ from myoproof.display.album import Picture, read_album
 from myoproof.display.held_out import calibration_note
 from myoproof.display.sheet import Sheet
 from myoproof.report import number_tables, study_tables
+from myoproof.report._paired_tables import _paired_sheet
 from myoproof.report.number_brief import _number_brief
 from myoproof.report.number_methods import _number_methods
 from myoproof.report.number_outcome import _NumberOutcome
@@ -55,6 +56,7 @@ def _number_section(
             number_tables._subgroups_sheet(summary),
             number_tables._models_sheet(summary),
             number_tables._differences_sheet(summary),
+            _paired_sheet(results._summaries, name, results._pairs),
             study_tables.stability_sheet(results.studies[name]),
         ),
         _number_methods(results.params, summary, results.of_arrays, merged),

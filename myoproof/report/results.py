@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,8 @@ from myoproof.core.params import Params
 from myoproof.core.quantity import Quantity
 from myoproof.core.settings import SUBJECT
 from myoproof.display.terms import listed
+from myoproof.evaluation._experiments.model_pairs import _model_pairs, _Pair
+from myoproof.evaluation._experiments.tested_models import _load_tested, _Tested
 from myoproof.evaluation.dvc_metrics import study_metrics
 from myoproof.evaluation.result_types import (
     Answers,
@@ -26,6 +29,7 @@ from myoproof.evaluation.result_types import (
 from myoproof.evaluation.verdict import Verdict, verdict_of
 from myoproof.replication.claims import Claim, claim_rows, claims
 from myoproof.replication.readings_grid import placed
+from myoproof.report._paired_tables import _comparison_rows
 from myoproof.report.number_outcome import _NumberOutcome
 from myoproof.report.outcome import Outcome, _Background, outcomes
 
@@ -42,7 +46,8 @@ CLAIM_COLUMNS = (
 )
 COMPARISON_COLUMNS = (
     *("study", "task", "first", "second", "value", "ci_low", "ci_high", "p_value", "n", "data"),
-    "detectable",
+    *("detectable", "protocol", "metric", "level", "people", "windows"),
+    *("first_uses", "second_uses"),
 )
 
 
@@ -54,6 +59,7 @@ class StudyResults:
     readings: list[PlacedReading]
     removed: list[str]
     """Models that the stored summary holds, but params.yaml no longer does."""
+    tested: list[_Tested] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -72,6 +78,14 @@ class Results:
     def findings(self, study: str) -> list["StoredFinding"]:
         """Of the audit of the study's data set."""
         return [] if self.of_arrays else self.audits[self.params.studies[study].dataset]["findings"]
+
+    @property
+    def _summaries(self) -> dict[str, Summary]:
+        return {name: study.summary for name, study in self.studies.items()}
+
+    @cached_property
+    def _pairs(self) -> list[_Pair]:
+        return list(_model_pairs([e for study in self.studies.values() for e in study.tested]))
 
     @property
     def rows(self) -> list[Result]:
@@ -141,15 +155,14 @@ def _load_study(params: Params, name: str, tried: PlacedReadings | None) -> Stud
     ]
     readings = tried["readings"] if tried else []
     found = list(claims(params, summary))
-    return StudyResults(summary, found, read_json(files.agreement), readings, removed)
+    if "adaptation" in summary:
+        summary["adaptation"] = [e for e in summary["adaptation"] if e["classifier"] not in gone]
+    tested = list(_load_tested(files._tested, gone))
+    return StudyResults(summary, found, read_json(files.agreement), readings, removed, tested)
 
 
 def write_metrics(results: Results, folder: Path) -> None:
-    comparisons = [
-        {**row, "study": name, "data": study.summary["data"]}
-        for name, study in results.studies.items()
-        for row in study.summary["comparisons"]
-    ]
+    comparisons = _comparison_rows(results._summaries, results._pairs)
     exact = {each.study for each in results._of_numbers}
     for name, columns, rows in (
         ("results", RESULT_COLUMNS, results.rows),

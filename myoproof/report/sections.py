@@ -13,6 +13,7 @@ from myoproof.replication.printed_tables import printed_sheets
 from myoproof.replication.readings_tables import readings_sheets
 from myoproof.report import journal_tables, study_tables
 from myoproof.report._brief import brief
+from myoproof.report._paired_tables import _paired_sheet
 from myoproof.report.controller_words import _controller_sheet
 from myoproof.report.methods_paragraph import methods_paragraph
 from myoproof.report.outcome import Outcome
@@ -69,6 +70,7 @@ def study_section(
         study_tables.features_sheet(summary, pictures),
         study_tables.variants_sheet(summary),
         study_tables.comparisons_sheet(summary),
+        _paired_sheet(results._summaries, name, results._pairs),
         study_tables.stability_sheet(study),
         study_tables.misclassified_sheet(summary, results.findings(name)),
     ]

@@ -11,17 +11,20 @@ import numpy as np
 from myoproof.core.errors import InputError
 from myoproof.core.quantity import Quantity
 from myoproof.core.settings import SUBJECT, Study
+from myoproof.core.table import Integers
 from myoproof.evaluation import intervals
 from myoproof.evaluation.folds import Splits
 from myoproof.evaluation.intervals import FEWEST_PEOPLE, Estimate
 from myoproof.evaluation.number_design import NumberDesign
-from myoproof.evaluation.predictions import Predictions
+from myoproof.evaluation.predictions import Predictions, Units
 from myoproof.evaluation.result_types import Rounded, data_mark
 from myoproof.evaluation.scoring import _Scorer
 from myoproof.evaluation.targets.number_target import _paired
 
 DRAWS = 2000
 FEWEST_SHARED = 2
+_ByPerson = Mapping[str, tuple[float, float]]
+"""Each person's total, and what that is to be divided by."""
 
 
 @dataclass(frozen=True)
@@ -85,21 +88,14 @@ def held_out_of(predictions: Predictions, splits: Splits, study: Study) -> HeldO
     """`predictions` are those of the headline task under the leading protocol."""
     task, lead = study.evaluate.task, study.split.lead_protocol
     scorer = _Scorer.of(predictions, splits, study, task, lead)
-    design, units = scorer.design, scorer.units()
+    design, (units, names) = scorer.design, _named_units(scorer, splits)
     quantity = design.quantity if isinstance(design, NumberDesign) else None
-    if scorer.is_within_subject and len(np.unique(design.person[predictions.row])) < FEWEST_PEOPLE:
-        names = dict(enumerate(splits.recordings))
-        if design._stand_ins is not design.recording:
-            names = {at: f"stretch {at + 1}" for at in design._stand_ins.tolist()}
-    else:
-        owners = zip(design.person.tolist(), design.recording.tolist(), strict=True)
-        names = {person: splits.people[recording] for person, recording in owners}
-    who, tested = np.unique(units.person, return_counts=True)
-    totals = zip(who.tolist(), scorer.target.totals(units), tested.tolist(), strict=True)
+    tested = np.unique(units.person, return_counts=True)[1]
+    totals = zip(names, scorer.target.totals(units), tested.tolist(), strict=True)
     found = scorer.estimates(units)[scorer.target.metrics.shown].rounded()
     return HeldOut(
         _estimate(found, quantity),
-        {names[at]: (total, n) for at, total, n in totals},
+        {name: (total, n) for name, total, n in totals},
         scorer.factor,
         scorer.level,
         lead == SUBJECT,
@@ -108,6 +104,23 @@ def held_out_of(predictions: Predictions, splits: Splits, study: Study) -> HeldO
         data_mark(splits.simulated),
         quantity,
     )
+
+
+def _named_units(
+    scorer: _Scorer, splits: Splits, people: Integers | None = None
+) -> tuple[Units, list[str]]:
+    """The answers of these `people` or of all, and the names of what an interval resamples."""
+    design, units = scorer.design, scorer.units(people=people)
+    tested = np.unique(design.person[scorer.predictions.row])
+    count = len(tested if people is None else np.intersect1d(tested, people))
+    if scorer.protocol._is_of_known_people and count < FEWEST_PEOPLE:
+        names = dict(enumerate(splits.recordings))
+        if scorer.level == "window" and design._stand_ins is not design.recording:
+            names = {at: f"stretch {at + 1}" for at in design._stand_ins.tolist()}
+    else:
+        owners = zip(design.person.tolist(), design.recording.tolist(), strict=True)
+        names = {person: splits.people[recording] for person, recording in owners}
+    return units, [names[at] for at in np.unique(units.person).tolist()]
 
 
 def _estimate(found: Rounded, quantity: Quantity | None) -> Estimate:
@@ -153,19 +166,26 @@ def _difference(
     first: HeldOut, second: HeldOut
 ) -> tuple[Estimate | None, float | None, float | None]:
     """On the people that both tested. Their numbers of windows may differ."""
-    shared = [who for who in second.people if who in first.people]
-    if len(shared) < FEWEST_SHARED:
+    if len(first.people.keys() & second.people.keys()) < FEWEST_SHARED:
         return None, None, None
+    factor = max(first.refit_factor, second.refit_factor)
+    return _paired_by_person(first.people, second.people, factor, bool(first.quantity))
+
+
+def _paired_by_person(
+    first: _ByPerson, second: _ByPerson, factor: float, of_numbers: bool
+) -> tuple[Estimate, float, float]:
+    """The first's mean less the second's, its two-sided p, and the detectable difference."""
+    shared = [who for who in second if who in first]
     (right, tested), (their_right, their_tested) = (
-        np.array([each.people[who] for who in shared], float).T for each in (first, second)
+        np.array([each[who] for who in shared], float).T for each in (first, second)
     )
     middle = (right.sum() / tested.sum() + their_right.sum() / their_tested.sum()) / 2
     sizes = (tested + their_tested) / 2
     # Each person's part in the difference. With equal counts, it is their extra right answers.
     gains = (right - middle * tested) / tested.sum()
     gains -= (their_right - middle * their_tested) / their_tested.sum()
-    factor = max(first.refit_factor, second.refit_factor)
-    if first.quantity:
+    if of_numbers:
         # Rounding must not make a difference between equal points.
         gains[np.abs(gains) < 1e-12 * middle] = 0
         difference, p_value = _paired(gains * sizes.sum(), sizes, factor)

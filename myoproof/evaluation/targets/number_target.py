@@ -120,6 +120,22 @@ def _error_sizes(units: Units, weights: Floats) -> dict[str, Floats]:
     }
 
 
+def _unexplained_parts(units: Units) -> tuple[list[float], list[float]]:
+    """For each person in sorted order, what they add to 1 - R², and their weight in it.
+    Both are 0 for someone who has no R² where others have their own."""
+    whose = np.unique(getattr(units, "whose", units.person), return_inverse=True)[1]
+    by_person = _sums(units, whose, whose)
+    if (has_own := _has_own_r2(by_person)).any():
+        owner = whose[np.unique(units.person, return_index=True)[1]]
+        sums, spread = _sums(units, units.person, whose), by_person.spread * has_own.sum()
+        whole = np.where(has_own, spread, np.inf)[owner]
+    else:
+        sums = _sums(units, units.person, np.zeros_like(whose))
+        whole = np.array(sums.spread.sum() or np.inf)
+    squared, weights = ([float(f"{x:.9g}") for x in e / whole] for e in (sums.squared, sums.spread))
+    return squared, weights
+
+
 def _unexplained(units: Units, weights: Floats) -> Floats:
     """1 - R²: the mean of each person's own or, where people have one value each, across them.
     An output counts by its variance."""
