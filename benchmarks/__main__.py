@@ -19,6 +19,7 @@ NAMES = (
     "statistics",
     "verdicts",
     "regression",
+    "forward",
     "choices",
     "live",
     *ON_PUBLIC_DATA,

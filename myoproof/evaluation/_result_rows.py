@@ -46,7 +46,8 @@ def of_joined(case: Case, conclusion: Conclusion | None) -> Iterator[Figure]:
 
 def of_shuffles(case: Case, scorer: _Scorer, test: PermutationTest, study: Study) -> list[Figure]:
     tested, observed = scorer.target.metrics.tested, test["observed"]
-    found = {f"{tested}_unshuffled": Estimate(observed)} if "folds" in test else {}
+    has_own_score = "folds" in test or "forward" in test
+    found = {f"{tested}_unshuffled": Estimate(observed)} if has_own_score else {}
     found |= permutation_test(observed, test["shuffled"], study.evaluate.stop_when_settled, tested)
     return rows(case, scorer.level, found, scorer.units().distinct)
 

@@ -9,7 +9,9 @@ from myoproof.core.settings import SUBJECT, Study
 from myoproof.core.table import Table
 from myoproof.core.words import counted
 from myoproof.evaluation import reliability
-from myoproof.evaluation.folds import Splits
+from myoproof.evaluation._forward import _is_forward
+from myoproof.evaluation._forward_splits import _JOINED_FOLDS, _STEPS, _fewer_folds
+from myoproof.evaluation.folds import Role, Splits
 from myoproof.evaluation.targets import class_tuning
 from myoproof.evaluation.training import _views
 
@@ -22,6 +24,8 @@ class Workload(NamedTuple):
     features' importance and the check of its probabilities."""
     shuffles: int
     each_covariate: int
+    joined: int = 0
+    """Under the forward test, for the retest with suspected pairs joined."""
 
     def __str__(self) -> str:
         text = f"Training makes up to {counted(self.results, 'fit')} for its results"
@@ -29,6 +33,8 @@ class Workload(NamedTuple):
             text += f", up to {self.shuffles:,} for the permutation tests"
         if self.each_covariate:
             text += f", and {self.each_covariate:,} for each covariate that it controls for"
+        if self.joined:
+            text += f", and up to {self.joined:,} more if two subjects may be one person"
         return f"{text}."
 
 
@@ -36,19 +42,30 @@ def workload(table: Table, splits: Splits, study: Study, model: Model, headline:
     every_fold = sum(
         len(roles)
         for folds in splits.folds.values()
-        for roles in (folds.roles, folds.rebalanced)
+        for roles in (folds.roles, None if model._has_network else folds.rebalanced)
         if roles is not None
     )
     each, settings = _fits_in_a_fold(model), study.evaluate
-    held_out = every_fold * sum(_fits_in_a_fold(v.classifier) for v in _views(table, study, model))
+    adapting, views = _adapting_fits(splits, study), _views(table, study, model)
+    held_out = sum(every_fold * _fits_in_a_fold(view.classifier) + adapting for view in views)
     if not headline:
         return Workload(held_out + each, 0, 0)
     folds = {
         name: len(f.roles) for (task, name), f in splits.folds.items() if task == settings.task
     }
-    groups = min(reliability.GROUPS, len(np.unique(splits.designs[settings.task].person)))
+    design, lead = splits.designs[settings.task], study.split.lead_protocol
+    is_forward = _is_forward(study, model)
+    most_groups = reliability._FEW_GROUPS if is_forward else reliability.GROUPS
+    groups = min(most_groups, len(np.unique(design.person)))
     is_calibrated = SUBJECT in folds and not study.split._targets
-    checks = folds[study.split.lead_protocol] + groups * (groups + 1) // 2 * is_calibrated
+    checks = groups * (groups + 1) // 2 * is_calibrated
+    if is_forward:
+        leading = splits.folds[settings.task, lead], study.split.protocols[lead], study.split.seed
+        checks += len(_fewer_folds(design, *leading).roles)
+        steps = each * _STEPS * bool(SUBJECT in folds and settings.permutations)
+        joined = (steps + each * _JOINED_FOLDS) * bool(steps)
+        return Workload(held_out + each * (1 + checks), steps, 0, joined)
+    checks += folds[lead]
     tested = {name: n for name, n in folds.items() if name in study.headline_protocols}
     for name in study.split._fixed if study.split._targets else ():  # Its shuffles need no refit.
         checks += tested.pop(name)
@@ -60,6 +77,17 @@ def workload(table: Table, splits: Splits, study: Study, model: Model, headline:
         each * (shuffles + sum(own.values()) * bool(shuffles)),
         each * controls * (tested | own).get(SUBJECT, 0),
     )
+
+
+def _adapting_fits(splits: Splits, study: Study) -> int:
+    """Beyond pretraining: a fine-tuning and a model of the repetitions alone, for each tested
+    person and each number of repetitions."""
+    fits = 0
+    for (task, name), folds in splits.folds.items():
+        if (protocol := study.split.protocols[name]).by == "adapted":
+            tested = splits.designs[task].person[(folds.roles == Role.TEST).any(axis=0)]
+            fits += 2 * len(np.unique(tested)) * len(protocol.repetitions)
+    return fits
 
 
 def _fits_in_a_fold(classifier: Classifier) -> int:

@@ -10,14 +10,20 @@ from myoproof.core.recording import Floats
 from myoproof.core.settings import SUBJECT, Study
 from myoproof.core.table import ALL, Table
 from myoproof.evaluation._controls.all_checks import check_exemptions, conclusion_of
+from myoproof.evaluation._forward import _is_forward
 from myoproof.evaluation.folds import Splits
 from myoproof.evaluation.headline import headline_of
 from myoproof.evaluation.intervals import permutation_p
 from myoproof.evaluation.predictions import Case, Predictions
-from myoproof.evaluation.reliability import nested_probabilities, reliability
+from myoproof.evaluation.reliability import _FEW_GROUPS, GROUPS, nested_probabilities, reliability
 from myoproof.evaluation.result_types import Checks, ScoreElsewhere
 from myoproof.evaluation.scoring import _Scorer
-from myoproof.evaluation.training import headline_checks, out_of_fold, whole_problem
+from myoproof.evaluation.training import (
+    _forward_checks,
+    headline_checks,
+    out_of_fold,
+    whole_problem,
+)
 
 
 class Assessment(NamedTuple):
@@ -54,17 +60,23 @@ def assess(
         own = scorer(protocol)
         return own.target.score(own.units())
 
-    checks = headline_checks(table, splits, study, model, observed) if is_headline else Checks()
+    checks, forward, groups = Checks(), None, GROUPS
+    if is_headline and _is_forward(study, model):
+        checks, forward = _forward_checks(table, splits, study, model, predicted)
+        groups = _FEW_GROUPS
+    elif is_headline:
+        checks = headline_checks(table, splits, study, model, observed)
     in_turns, elsewhere = study.evaluate.stop_when_settled, []
     for name, held_out in headline_of(study, model.name).get("elsewhere", {}).items():
         score, null = observed(name), checks.get("shuffled", {}).get(name)
+        tested = checks.get("unshuffled", {}).get(name, score)
         aside = scorer(name).test_set(table, study)
         of_aside = scorer(name).target.score(aside) if aside else math.nan
         elsewhere.append(
             ScoreElsewhere(
                 **held_out,
                 balanced_accuracy=score,
-                p_value=permutation_p(score, null, in_turns) if null else None,
+                p_value=permutation_p(tested, null, in_turns) if null else None,
                 balanced_set_aside=None if math.isnan(of_aside) else of_aside,
             )
         )
@@ -73,8 +85,9 @@ def assess(
     design = splits.designs[task]
     problem = whole_problem(table, design, model, ALL)
     test = checks["unshuffled"].get(lead, observed(lead)), checks["shuffled"][lead]
-    checks["conclusion"] = conclusion_of(table, splits, study, problem, predicted, *test)
+    checks["conclusion"] = conclusion_of(table, splits, study, problem, predicted, *test, forward)
     protocol = None if problem.numbers else study.split.protocols.get(SUBJECT)
-    if protocol and (nested := nested_probabilities(problem, design, protocol, study.split.seed)):
-        checks["reliability"] = reliability(nested)
+    seed = study.split.seed
+    if protocol and (nested := nested_probabilities(problem, design, protocol, seed, groups)):
+        checks["reliability"] = reliability(nested, groups)
     return Assessment(cases, checks, elsewhere)

@@ -20,6 +20,8 @@ from myoproof.evaluation.result_types import Reliability
 from myoproof.evaluation.splits import nested_roles
 
 GROUPS, FEWEST_IN_A_CLASS, BINS = 5, 3, 5
+_FEW_GROUPS = 3
+"""Where fits must be few: these take 6, and five groups take 15."""
 
 
 def brier(probabilities: Floats, truth: np.ndarray) -> float:
@@ -30,7 +32,7 @@ def brier(probabilities: Floats, truth: np.ndarray) -> float:
 
 
 def nested_probabilities(
-    problem: Problem, design: Design, protocol: Protocol, seed: int
+    problem: Problem, design: Design, protocol: Protocol, seed: int, groups: int = GROUPS
 ) -> Units | None:
     """Each recording's calibrated probabilities, from a model and a calibration of other people.
 
@@ -38,7 +40,7 @@ def nested_probabilities(
     """
     if np.bincount(of_cells(design.y, design)).min() < FEWEST_IN_A_CLASS:
         return None
-    count = min(GROUPS, len(np.unique(design.person)))
+    count = min(groups, len(np.unique(design.person)))
     roles = nested_roles(design, protocol, count, seed)
     pairs = list(combinations_with_replacement(range(count), 2))
     if not all((roles[pair] == Role.TRAINING).any() for pair in pairs):
@@ -63,8 +65,8 @@ def nested_probabilities(
     return _joined(calibrated)
 
 
-def reliability(units: Units) -> Reliability:
-    """Of `nested_probabilities`."""
+def reliability(units: Units, groups: int = GROUPS) -> Reliability:
+    """Of `nested_probabilities` with so many `groups`."""
     shares, bins = prevalence(units), []
     for at, given in enumerate(units.probabilities.T):
         bin_of = np.minimum(given * BINS, BINS - 1).astype(int)
@@ -80,7 +82,7 @@ def reliability(units: Units) -> Reliability:
         brier_baseline=_rounded(brier(np.tile(shares, (len(units.truth), 1)), units.truth)),
         prevalence=shares.round(4).tolist(),
         n=len(units.truth),
-        groups=min(GROUPS, len(np.unique(units.person))),
+        groups=min(groups, len(np.unique(units.person))),
         bins=bins,
     )
 

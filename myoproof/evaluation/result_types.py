@@ -333,6 +333,8 @@ class Checks(TypedDict, total=False):
     """By protocol."""
     unshuffled: dict[str, float]
     """The true labels' score, for each protocol whose test has folds of its own."""
+    forward: dict[str, int]
+    """For each protocol that had the forward test: how many people that tested."""
     importance: Importance
     conclusion: Conclusion
     reliability: Reliability

@@ -133,7 +133,10 @@ def _census(design: Design) -> Census:
 
 def _permutation_tests(scored: _Scored, checks: Checks) -> Iterator[tuple[str, PermutationTest]]:
     for protocol, shuffled in checks["shuffled"].items():
-        if shuffled and protocol in checks.get("unshuffled", {}):
+        if shuffled and protocol in checks.get("forward", {}):
+            observed, people = checks["unshuffled"][protocol], checks["forward"][protocol]
+            yield protocol, PermutationTest(observed=observed, shuffled=shuffled, forward=people)
+        elif shuffled and protocol in checks.get("unshuffled", {}):
             folds = scored.study.evaluate.permutation_folds[protocol]
             observed = checks["unshuffled"][protocol]
             yield protocol, PermutationTest(observed=observed, shuffled=shuffled, folds=folds)

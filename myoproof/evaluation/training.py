@@ -9,16 +9,25 @@ import numpy as np
 
 from myoproof.core import parallel
 from myoproof.core.classifier_settings import _NETWORK
-from myoproof.core.errors import InputError, unknown
+from myoproof.core.errors import InputError, _WorkerKilled, unknown
 from myoproof.core.params import RAW, Classifier, Model
 from myoproof.core.recording import Floats
-from myoproof.core.settings import Study
+from myoproof.core.settings import SUBJECT, Study
 from myoproof.core.table import ALL, Integers, Table
 from myoproof.evaluation._adaptation import _adapted_predictions
+from myoproof.evaluation._forward import (
+    _among,
+    _forward_predictions,
+    _forward_scores,
+    _tested_part,
+    _tests_every_class,
+)
+from myoproof.evaluation._forward_splits import _fewer_folds, _unlinked_rows
 from myoproof.evaluation.cross_validation import assemble, in_blocks, predict_folds
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import Problem
 from myoproof.evaluation.folds import Folds, Role, Splits
+from myoproof.evaluation.headline import SIGNIFICANT
 from myoproof.evaluation.importance import importance
 from myoproof.evaluation.number_design import NumberDesign
 from myoproof.evaluation.participants import chosen_covariates
@@ -114,7 +123,7 @@ def _with_rebalanced(plain: Predictions, folds: Folds, by_fold: list[Floats]) ->
     if not by_fold or np.isnan(again := np.vstack(by_fold)).any():
         return plain
     by_row = np.zeros((folds.roles.shape[1], again.shape[1]), np.float32)
-    by_row[np.nonzero(folds.rebalanced == Role.TEST)[1]] = again
+    by_row[np.nonzero(np.asarray(folds.rebalanced) == Role.TEST)[1]] = again
     is_tested = (plain.role == Role.TEST)[:, None]
     return replace(plain, rebalanced=np.where(is_tested, by_row[plain.row], plain.probabilities))
 
@@ -167,8 +176,7 @@ def headline_checks(
 ) -> Checks:
     """`observed` gives a protocol's score, which `stop_when_settled` needs."""
     headline, design = study.evaluate, splits.designs[study.evaluate.task]
-    if headline.level not in design.levels and not study.split._targets:
-        raise InputError(f"evaluate.level: {unknown('level', headline.level, design.levels)}")
+    _check_level(study, design)
     problem = whole_problem(table, design, model, ALL)
     seed, count = study.split.seed, headline.permutations
     shuffled, unshuffled = {}, {}
@@ -192,3 +200,51 @@ def headline_checks(
     leading = splits.folds[headline.task, study.split.lead_protocol]
     carried = importance(problem, leading, table.columns[ALL])
     return Checks(shuffled=shuffled, unshuffled=unshuffled, importance=carried)
+
+
+def _forward_checks(
+    table: Table, splits: Splits, study: Study, model: Model, held_out: Callable[[str], Predictions]
+) -> tuple[Checks, Predictions | None]:
+    """`headline_checks` in few fits, and the predictions of its forward test on new people.
+
+    `held_out` gives the result's own predictions under a protocol.
+    """
+    headline, design, seed = study.evaluate, splits.designs[study.evaluate.task], study.split.seed
+    _check_level(study, design)
+    problem, of_new_people = whole_problem(table, design, model, ALL), None
+    checks = Checks(shuffled={}, unshuffled={}, forward={})
+    for name in study.headline_protocols:
+        checks["shuffled"][name], folds = [], splits.folds.get((headline.task, name))
+        is_random = study.split.protocols[name].by in ("holdout", "kfold")
+        if is_random or not (folds and headline.permutations):
+            continue
+        rows = replace(splits.design(headline.task, name), session=folds.session)
+        if name == SUBJECT:
+            found = of_new_people = _forward_predictions(problem, design, study)
+        else:
+            found = _among(held_out(name), _unlinked_rows(rows, folds))
+        if not _tests_every_class(rows, found):
+            continue
+        tested = _tested_part(rows, found)
+        # A p that cannot be significant would mislead, where no conclusion says why it cannot.
+        if name != SUBJECT and 1 / tested.labellings > SIGNIFICANT:
+            continue
+        settings = seed, headline.permutations, headline.stop_when_settled
+        scores = _forward_scores(found, rows, rows.level_for(study, name), *settings)
+        checks["unshuffled"][name], checks["shuffled"][name] = scores
+        checks["forward"][name] = len(np.unique(tested.person))
+    lead, columns = study.split.lead_protocol, table.columns[ALL]
+    leading = splits.folds[headline.task, lead]
+    fewer = _fewer_folds(design, leading, study.split.protocols[lead], seed)
+    try:
+        checks["importance"] = importance(problem, fewer, columns)
+    except _WorkerKilled:
+        raise
+    except InputError:  # Half of a small cohort can be too few rows for the classifier.
+        checks["importance"] = importance(problem, leading, columns)
+    return checks, of_new_people
+
+
+def _check_level(study: Study, design: Design) -> None:
+    if (level := study.evaluate.level) not in design.levels and not study.split._targets:
+        raise InputError(f"evaluate.level: {unknown('level', level, design.levels)}")

@@ -1,7 +1,7 @@
 """The pipeline's evaluation for arrays in memory, with no DVC and no workspace."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,6 +43,7 @@ def evaluate(
     useful_above: float | None = None,
     useful_below: float | None = None,
     unit: str | None = None,
+    chance_test: Literal["refit", "forward"] | None = None,
 ) -> Evaluation:
     """What a scikit-learn classifier or regressor is worth on people whom it has never seen.
 
@@ -54,6 +55,7 @@ def evaluate(
     Copies of the estimator are fitted, once for each fold and shuffle. `scale` standardises inside
     each fold, `tune` chooses settings there, and `permutation_folds` runs the shuffles on so many
     folds, which is quicker. `seed` draws the folds and shuffles, and sets any open `random_state`.
+    For a slow estimator, `chance_test="forward"` tests against chance with four fits in all.
 
     `not_confounds` names covariates that follow from the label, and so are not controlled for.
     `useful_above` is the accuracy, from 0 to 1, that the interval is judged against.
@@ -62,6 +64,8 @@ def evaluate(
     row out. Where it varies within a recording or a person, give those rows in the order of time.
     `useful_below` is then the mean absolute error that the interval is judged against.
     """
+    if chance_test == "forward" and permutation_folds:
+        raise InputError("The forward test has folds of its own. Leave permutation_folds out.")
     if isinstance(estimator, type):
         raise InputError(f"estimator is a class. Give an instance: {estimator.__name__}().")
     numbers = _stated_kind(estimator) == "regressor"
@@ -91,7 +95,7 @@ def evaluate(
     task: dict[str, Any] = {"positive": None if positive is None else str(positive)}
     task["target"] = table.targets[_TASK].quantity.names if numbers else None
     headline: dict[str, Any] = {"model": _NAME, "task": _TASK, "level": level}
-    headline["permutations"] = permutations
+    headline |= {"permutations": permutations, "chance_test": chance_test}
     headline["permutation_folds"] = {SUBJECT: permutation_folds} if permutation_folds else {}
     exempt = [not_confounds] if isinstance(not_confounds, str) else list(not_confounds)
     headline |= {"not_confounds": exempt or None, "useful_above": useful_above}

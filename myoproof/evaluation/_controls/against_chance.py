@@ -37,8 +37,11 @@ def conclude(
     facts: list[Covariate],
     observed: float,
     shuffled: list[float],
+    retest: Retest | None = None,
 ) -> Conclusion:
-    """`observed` and `shuffled` are the scores of the test on new people."""
+    """`observed` and `shuffled` are the scores of the test on new people. `retest` repeats that
+    test, by default with a refit for every shuffle."""
+    retest = retest or Retest(problem, design, study)
     facts = [fact for fact in facts if fact.name not in (study.evaluate.not_confounds or ())]
     visible = [f for f in facts if f.name != RECORDINGS and not _is_numbering(f, design)]
     found = Conclusion(
@@ -49,8 +52,11 @@ def conclude(
         return found
     found["covariates_alone"] = covariates_alone(design, folds, visible)
     if 1 / (len(shuffled) + 1) > SIGNIFICANT:
+        is_asked_for = 1 / (study.evaluate.permutations + 1) <= SIGNIFICANT
+        if is_asked_for and retest._labellings() == 1:  # Too few for the forward test.
+            found["value"] = "too_few_people"
         return found
-    too_few = design.labellings < FEWEST_LABELLINGS or permutation_p(1, shuffled) > SIGNIFICANT
+    too_few = retest._labellings() < FEWEST_LABELLINGS or permutation_p(1, shuffled) > SIGNIFICANT
     in_turns = study.evaluate.stop_when_settled
     # A model of numbers can beat its shuffles and still lose to a constant.
     is_number = isinstance(design, NumberDesign)
@@ -61,7 +67,7 @@ def conclude(
             found["people_needed"], found["if_truly"] = people_needed(design, observed, shuffled)
         return found
     count = min(study.evaluate.confound_permutations, len(shuffled))
-    tests = Controls(Retest(problem, design, study), observed, count).tests(facts)
+    tests = Controls(retest, observed, count).tests(facts)
     failed = (test for test in tests if test["p_value"] > SIGNIFICANT)
     tested = {name for test in tests for name in test["covariates"]}
     found["held_fixed"] = tests

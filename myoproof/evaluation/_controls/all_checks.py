@@ -1,6 +1,7 @@
 """A study's conclusion from all its checks: chance, covariates, order, and suspected pairs."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from myoproof.evaluation._controls.recording_order import (
     drifts,
     order_of,
 )
-from myoproof.evaluation._controls.retest import Retest
+from myoproof.evaluation._controls.retest import Retest, _ForwardRetest
 from myoproof.evaluation._controls.rivals import _TIME, _time_alone
 from myoproof.evaluation._controls.same_people import Suspects, suspects
 from myoproof.evaluation.fitting import Problem
@@ -51,9 +52,11 @@ def conclusion_of(
     held_out: Callable[[str], Predictions],
     observed: float,
     shuffled: list[float],
+    forward: Predictions | None = None,
 ) -> Conclusion:
     """`held_out` gives the headline's predictions under a protocol. `observed` and `shuffled` are
-    the scores of the leading protocol's test against chance."""
+    the scores of the leading protocol's test against chance. If that was the forward test on new
+    people, `forward` holds its predictions."""
     task = study.evaluate.task
     design, folds = splits.designs[task], splits.folds[task, study.split.lead_protocol]
     label = study.split.tasks[task].label
@@ -61,9 +64,12 @@ def conclusion_of(
     covariates = _varying(table, design, label)
     if order and order.source == "column":
         covariates = [each for each in covariates if each.name != order.name]
-    found = conclude(problem, design, folds, study, covariates, observed, shuffled)
+    whole = Retest(problem, design, study)
+    if forward:
+        whole = _ForwardRetest(problem, design, study, forward, held_out(SUBJECT), design.person)
+    found = conclude(problem, design, folds, study, covariates, observed, shuffled, whole)
     if found["value"] in BEATS_CHANCE and (pairs := suspects(table, design, splits.suspected)):
-        retest = Retest(problem, design, study).of_people(pairs.person)
+        retest = whole.of_people(pairs.person)
         found = _weaker(found, *_with_joined(retest, pairs, covariates, len(shuffled)))
     if order and not {ORDER, order.name} & {*(study.evaluate.not_confounds or ())}:
         _add_order(found, order, splits, study, problem, held_out)
@@ -116,7 +122,7 @@ def _with_joined(
     joined["p_value"] = round(permutation_p(observed, shuffled), 4)
     in_one_turn = settings.model_copy(update={"stop_when_settled": False})
     study = retest.study.model_copy(update={"evaluate": in_one_turn})
-    test = covariates, observed, shuffled
+    test = covariates, observed, shuffled, replace(retest, study=study)
     return conclude(retest.problem, design, retest.folds, study, *test), joined
 
 

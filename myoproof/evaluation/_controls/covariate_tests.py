@@ -109,6 +109,7 @@ class Controls:
     ) -> HeldFixed:
         within = replace(retest.design, stratum=stratum)
         key = within.rows.tobytes() + _partition(within)
+        labellings, tested = retest._labellings(stratum), retest._tested(stratum)
         numeric = [each for each in covariates if each.numbers is not None]
         if numeric and isinstance(retest.design, NumberDesign):
             columns = _columns(numeric, retest.design)
@@ -118,18 +119,18 @@ class Controls:
             self._scores[key] = self._scored(retest, stratum)
         observed, shuffled = self._scores[key]
         # Few labellings are drawn again and again, and luck must not beat their exact p.
-        p_value = max(permutation_p(observed, shuffled), 1 / within.labellings)
+        p_value = max(permutation_p(observed, shuffled), 1 / labellings)
         return HeldFixed(
             fact=listed(names, None) + " together" * (len(names) > 1),
             strata=int(stratum.max()) + 1,
             shuffled=round(float(np.mean(shuffled or observed)), 4),
             p_value=round(p_value, 4),
             shuffles=len(shuffled),
-            apart=_apart(within),
+            apart=_apart(tested),
             covariates=names,
             method=method,
             observed=round(observed, 4),
-            recordings=len(np.unique(within.origin[~within.duplicate])),
+            recordings=len(np.unique(tested.origin[~tested.duplicate])),
         )
 
     def _scored(self, retest: Retest, stratum: Integers) -> tuple[float, list[float]]:
@@ -164,6 +165,8 @@ def _partition(design: Design) -> bytes:
 
 
 def _apart(design: Design) -> list[str]:
+    if not len(design.y):
+        return []
     return [
         name
         for at, name in enumerate(design.classes if len(design.classes) > 1 else ())

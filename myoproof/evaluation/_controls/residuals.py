@@ -7,7 +7,7 @@ Lane, Journal of Business and Economic Statistics, 1983).
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from myoproof.evaluation.number_design import NumberDesign
 class _Residual(NumberDesign):
     explained: Floats
     """(rows, outputs)."""
+    _ARRAYS: ClassVar[tuple[str, ...]] = (*NumberDesign._ARRAYS, "explained")
 
     @classmethod
     def of(cls, design: NumberDesign, columns: Floats) -> Self:

@@ -8,6 +8,15 @@ import numpy as np
 
 from myoproof.core.settings import SUBJECT, Level, Study
 from myoproof.core.table import Integers
+from myoproof.evaluation._forward import (
+    _among,
+    _forward_predictions,
+    _forward_scores,
+    _renumbered,
+    _tested_part,
+    _tests_every_class,
+)
+from myoproof.evaluation._forward_splits import _joined_folds
 from myoproof.evaluation.cross_validation import cross_validate
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import Problem
@@ -60,6 +69,14 @@ class Retest:
     def predictions(self) -> Predictions:
         return cross_validate(self.problem, self.folds)
 
+    def _labellings(self, stratum: Integers | None = None) -> float:
+        """How many different shuffles the test has."""
+        return self._tested(stratum).labellings
+
+    def _tested(self, stratum: Integers | None = None) -> Design:
+        """The rows whose labels the test shuffles."""
+        return replace(self.design, stratum=stratum)
+
     def shuffled(
         self, count: int, stratum: Integers | None = None
     ) -> tuple[float | None, list[float]]:
@@ -75,3 +92,50 @@ class Retest:
         if observed is None:
             observed = held_out_score(self.predictions, self.design, self.level)
         return observed, shuffled
+
+
+@dataclass(frozen=True, eq=False)
+class _ForwardRetest(Retest):
+    """Only to join people takes new fits. Every other retest shuffles against `forward`."""
+
+    forward: Predictions
+    result: Predictions
+    """The study's own, with the people as they are listed."""
+    listed: Integers
+    """Each row's person in that result."""
+
+    def of_recordings(self, kept: Integers) -> Self:
+        rows = np.flatnonzero(np.isin(self.design.origin, kept))
+        return replace(
+            super().of_recordings(kept),
+            forward=_renumbered(self.forward, rows),
+            result=_renumbered(self.result, rows),
+            listed=self.listed[rows],
+        )
+
+    def of_people(self, person: Integers) -> Self:
+        new = super().of_people(person)
+        return replace(new, forward=_forward_predictions(new.problem, new.design, new.study))
+
+    @cached_property
+    def predictions(self) -> Predictions:
+        """Whoever was joined to nobody was new to their model already, and keeps its answers."""
+        person, split = self.design.person, self.study.split
+        pairs = np.unique(np.column_stack([person, self.listed]), axis=0)
+        joined = np.bincount(pairs[:, 0])[person] > 1
+        parts = [_among(self.result, np.flatnonzero(~joined))]
+        if joined.any():
+            folds = _joined_folds(self.design, joined, split.protocols[SUBJECT], split.seed)
+            parts.append(cross_validate(self.problem, folds))
+        arrays = ((each.row, each.repeat, each.role, each.probabilities) for each in parts)
+        return Predictions(*map(np.concatenate, zip(*arrays, strict=True)))
+
+    def _labellings(self, stratum: Integers | None = None) -> float:
+        return super()._labellings(stratum) if _tests_every_class(self.design, self.forward) else 1
+
+    def _tested(self, stratum: Integers | None = None) -> Design:
+        return _tested_part(super()._tested(stratum), self.forward)
+
+    def shuffled(self, count: int, stratum: Integers | None = None) -> tuple[float, list[float]]:
+        within = replace(self.design, stratum=stratum)
+        return _forward_scores(self.forward, within, self.level, self.study.split.seed, count)
