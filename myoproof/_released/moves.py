@@ -144,6 +144,10 @@ MOVED = {
             "COUNT GAMMA KERNEL MEMBERS NOT_NEGATIVE NUMBER POSITIVE SHRINKAGE SWITCH"
         ),
     },
+    "models.cnn": {
+        "models.cnn_in_numpy": "Adam",
+        "models.cnn_schedule": "ADAM_BETAS ADAM_EPSILON",
+    },
     "models.foreign": {"models._foreign_answers": "foreign_probabilities"},
     "models.pattern_net": {"_released.parked.scg": "CrossEntropy"},
     "readers": {

@@ -1,8 +1,13 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
 from myoproof.core.errors import InputError
-from myoproof.models.cnn import Adam, ConvolutionalNetwork, _Pass
+from myoproof.models import cnn, cnn_in_numpy
+from myoproof.models.cnn import ConvolutionalNetwork
+from myoproof.models.cnn_in_numpy import Adam, _Pass
 from myoproof.models.forward import image_patches
 from myoproof.models.frozen import freeze
 
@@ -81,6 +86,55 @@ def test_columns_that_make_no_image_are_refused():
         ConvolutionalNetwork(4).fit(*bumps(9, 1))
 
 
-def test_divergence_is_reported():
+@pytest.mark.parametrize("in_numpy", [False, True])
+def test_divergence_is_reported(monkeypatch, in_numpy):
+    if in_numpy:
+        monkeypatch.setattr(cnn, "_train_all", cnn_in_numpy._train_all)
     with pytest.raises(InputError, match="learning_rate"):
         ConvolutionalNetwork(learning_rate=1e30).fit(*bumps(9, 1))
+
+
+def assert_alike(found, expected):
+    np.testing.assert_allclose(found.loss_curve_, expected.loss_curve_, rtol=1e-4, atol=1e-6)
+    for name, array in freeze(expected).arrays.items():
+        np.testing.assert_allclose(freeze(found).arrays[name], array, atol=1e-3)
+
+
+@pytest.mark.parametrize(("channels", "width"), [(4, 50), (1, 50), (7, 7), (1, 2)])
+def test_torch_takes_the_steps_of_the_written_out_training(torch, monkeypatch, channels, width):
+    X, y = bumps(50, channels, width)
+    in_torch = ConvolutionalNetwork(channels, epochs=3, batch_size=16).fit(X, y)
+    monkeypatch.setattr(cnn, "_train_all", cnn_in_numpy._train_all)
+    assert_alike(in_torch, ConvolutionalNetwork(channels, epochs=3, batch_size=16).fit(X, y))
+
+
+def test_networks_that_train_side_by_side_learn_what_each_would_alone():
+    X, y = bumps(90, 2)
+    chosen = [slice(49), slice(30, 90), slice(5, 25), y > 0, slice(20, 75)]
+    model = ConvolutionalNetwork(2, epochs=3, batch_size=16)
+    together = model._fitted_on_each([(X[rows], y[rows]) for rows in chosen])
+    for found, rows in zip(together, chosen, strict=True):
+        assert_alike(found, model.fit(X[rows], y[rows]))
+        assert found.classes_.tolist() == model.classes_.tolist()
+
+
+def test_a_fit_leaves_torchs_generator_and_threads_as_they_were(torch):
+    before = torch.get_rng_state().tolist(), torch.get_num_threads()
+    with torch.no_grad():
+        ConvolutionalNetwork(epochs=1).fit(*bumps(9, 1))
+    assert (torch.get_rng_state().tolist(), torch.get_num_threads()) == before
+
+
+IMPORTS = """
+import sys
+from myoproof.models.cnn import ConvolutionalNetwork
+print("torch" in sys.modules)
+ConvolutionalNetwork(epochs=1).fit([[0, 1], [1, 0]], [0, 1])
+print("torch" in sys.modules, "torch._dynamo" in sys.modules)
+"""
+
+
+@pytest.mark.slow
+def test_only_a_fit_imports_torch_and_it_leaves_out_the_slow_compiler(torch, root):
+    done = subprocess.run([sys.executable, "-c", IMPORTS], cwd=root, capture_output=True, text=True)
+    assert done.stdout.split() == ["False", "True", "False"], done.stderr
