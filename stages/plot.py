@@ -33,7 +33,8 @@ def main(params: Params, name: str) -> None:
             accuracy.draw_by_feature(album, summary, published)
         if study.features.each_channel:
             accuracy.draw_by_channel(album, summary, published)
-    scores.draw_scores(album, summary, ranked if study.relieff else None)
+    networks = [model.name for model in params.models_of(name).values() if model._has_network]
+    scores.draw_scores(album, summary, ranked if study.relieff else None, networks)
     if name in params.readings:
         tried = placed(read_json(files.readings), study, params.readings[name])
         draw_every_readings(params, {name: tried})

@@ -7,7 +7,7 @@ from myoproof.cli.number_worth import _about_numbers, _tested_on_numbers
 from myoproof.core.settings import SUBJECT, ConclusionName
 from myoproof.core.words import counted, listed, of_people
 from myoproof.display import verdict_words
-from myoproof.display.held_out import _normalisation, calibrated_to
+from myoproof.display.held_out import _normalisation, _tests_forward, calibrated_to
 from myoproof.display.terms import p_text
 from myoproof.display.verdict_words import place_of
 from myoproof.evaluation.verdict import _is_unsettled
@@ -143,6 +143,7 @@ def _before_everyone(card: Card, after: str) -> Iterator[str]:
 def _concluded(card: Card) -> str:
     is_stated = card.verdict.conclusion and card.study.split.lead_protocol == SUBJECT
     folds = card.study.evaluate.permutation_folds.get(SUBJECT)
+    folds = folds or _tests_forward(card.study, card.model)
     unsettled = _is_unsettled(folds, card.scores["balanced_accuracy"][1], 1 / len(card.classes))
     return verdict_words._sentences(card.verdict, unsettled) if is_stated else ""
 

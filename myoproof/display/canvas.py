@@ -13,7 +13,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import PercentFormatter
 
 from myoproof.core.recording import Floats
-from myoproof.core.settings import SUBJECT
+from myoproof.core.settings import _ADAPTED, SUBJECT
 
 DPI = 140
 FULL_IN, HALF_IN = 9.2, 4.5
@@ -27,6 +27,7 @@ INK, MUTED, FAINT = "#1d2733", "#5b6672", "#e3e7eb"
 ORANGE, BLUE, VERMILION, GREEN = "#e69f00", "#0072b2", "#d55e00", "#009e73"
 SERIES = ("#44aa99", "#882255", "#ddaa33", "#332288", "#88ccee", "#999933", "#cc6677")
 PUBLISHED, PURPLE = "#8b95a1", "#cc79a7"
+_VIOLET = "#6a51a3"
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -186,7 +187,7 @@ def series_colour(position: int) -> str:
 
 
 def protocol_colour(protocol: str, own_protocol: str | None = None) -> str:
-    return {SUBJECT: BLUE, own_protocol: GREEN}.get(protocol, ORANGE)
+    return {SUBJECT: BLUE, _ADAPTED: _VIOLET, own_protocol: GREEN}.get(protocol, ORANGE)
 
 
 def share_axis(axes: Axes, label: str) -> None:

@@ -1,12 +1,13 @@
 """Who was held out, and how a tested person's data was normalised, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from myoproof.core.settings import _ADAPTED, SUBJECT, Calibration
+from myoproof.core.params import Classifier
+from myoproof.core.settings import _ADAPTED, SUBJECT, Calibration, Study
 from myoproof.core.words import counted
 from myoproof.display.terms import protocol_title
 from myoproof.evaluation.headline import lead_protocol
-from myoproof.evaluation.result_types import Elsewhere, Figures
+from myoproof.evaluation.result_types import Elsewhere, Figures, Summary
 
 OWN_TITLE = "Within-subject"
 _SUPPLIED = {
@@ -21,11 +22,15 @@ def elsewhere_title(held_out: Elsewhere) -> str:
     )
 
 
+def _adapted_title(repetitions: int) -> str:
+    return f"Adapted, {counted(repetitions, 'repetition')}"
+
+
 def title_of(summary: Figures, protocol: str) -> str:
     if elsewhere := summary["headline"].get("elsewhere", {}).get(protocol):
         return elsewhere_title(elsewhere)
     if protocol == _ADAPTED and (adapted := summary["headline"].get("adapted")):
-        return f"Adapted, {counted(adapted['repetitions'], 'repetition')}"
+        return _adapted_title(adapted["repetitions"])
     is_own = protocol == summary["headline"].get("own_protocol")
     return OWN_TITLE if is_own else protocol_title(protocol)
 
@@ -65,6 +70,38 @@ def _normalisation(whom: str) -> str:
 
 def _learnt(repetitions: int) -> str:
     return f"{counted(repetitions, 'labelled repetition')} of each tested person"
+
+
+def _adapted_on(column: str | None) -> str:
+    """What an adapted model is tested on, to follow "tested on"."""
+    return f"each later {column} of theirs" if column else "their later repetitions"
+
+
+def _tests_forward(study: Study, model: Classifier) -> bool:
+    """Whether this model, as the study's headline, gets the forward permutation test."""
+    chosen = study.evaluate.chance_test
+    return chosen == "forward" if chosen else model._has_network
+
+
+def _is_tested_forward(summary: Summary) -> bool:
+    return any("forward" in test for test in summary["permutations"].values())
+
+
+def _test_name(forward: bool, beyond_test_set: bool, of: str = "") -> str:
+    """To start a sentence. The forward test cannot be said to be of everyone."""
+    if not forward:
+        return f"A permutation test{of}" + " of everyone" * beyond_test_set
+    wider = ", which is not confined to the held-out test set," * beyond_test_set
+    return f"The forward permutation test{of}{wider}"
+
+
+def _plain_folds_note(summary: Summary, networks: Collection[str]) -> str:
+    """Where each person has one label, to leave people out lowers a pooled AUC."""
+    is_tilted = lead_protocol(summary) == SUBJECT and any(
+        "subject" in census["levels"] for census in summary["tasks"].values()
+    )
+    note = "A network has no rebalanced folds, so its AUC may be too low."
+    return note if networks and is_tilted else ""
 
 
 def _adaptation_note(summary: Figures) -> str:

@@ -125,11 +125,14 @@ def _next_steps(results: Results, outcome: Outcome, summary: Summary) -> Iterato
         yield "Give the order of recording as a covariate named order."
     if "people_needed" in conclusion:
         yield "Record more people."
-        yield from reasons._people_needed(summary)
+        yield from reasons._people_needed(results, outcome.study)
     if outcome.verdict.useful == "no":
         yield "To reach the accuracy that you need, try other features or classifiers."
     if outcome.unsettled and conclusion["value"] == "holds":
-        yield f"Remove {SUBJECT} from permutation_folds, to test on the result's own folds."
+        remedy = f"Remove {SUBJECT} from permutation_folds"
+        if outcome.new_test and outcome.new_test.forward:
+            remedy = "If you can afford a refit for every shuffle, set chance_test to refit"
+        yield f"{remedy}, to test on the result's own folds."
     elif not outcome.tests_new_people:
         yield (
             "To learn whether it works for anyone else, test it on people who are left out of "

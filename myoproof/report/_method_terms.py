@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from myoproof.core.classifier_settings import _NETWORK
 from myoproof.display.terms import as_in_params, listed
+from myoproof.report._network_words import _architecture
 
 FEATURES = {
     "raw": "raw samples",
@@ -119,6 +121,10 @@ def settings(given: Mapping[str, Any]) -> str:
 def classifier(name: str, given: Mapping[str, Any], answers: str = "probabilities") -> str:
     if members := given.get("members"):
         return ensemble(members, answers)
+    if name == _NETWORK:  # A member of an ensemble, which takes rows of features.
+        rest = {k: v for k, v in given.items() if k not in ("architecture", "width", "options")}
+        named = f"{_architecture(given, of_samples=False)}, trained by AdamW"
+        return named + (f" (with {settings(rest)})" if rest else "")
     return CLASSIFIERS.get(name, name) + (f" (with {settings(given)})" if given else "")
 
 

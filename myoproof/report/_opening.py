@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from myoproof.core.settings import _ADAPTED
 from myoproof.core.words import of_people
 from myoproof.display import verdict_words
 from myoproof.display.terms import _capital, percent
@@ -84,7 +85,8 @@ class Opening(NamedTuple):
 
 
 def _kinds(cells: Iterable[Iterable[str]]) -> dict[str, str]:
-    titles = {"subject": "On new people", "own": "Within-subject", "elsewhere": "Elsewhere"}
+    titles = {"subject": "On new people", "own": "Within-subject"}
+    titles |= {_ADAPTED: "Adapted to the person", "elsewhere": "Elsewhere"}
     present = {kind for each in cells for kind in each}
     return {kind: title for kind, title in titles.items() if kind in present}
 
@@ -141,6 +143,7 @@ def _note(outcome: Outcome, bar: Bar) -> str:
     elsewhere = is_ours and outcome.claim and not (outcome.on_papers_data or outcome.simulated)
     parts = (
         bar.note,
+        f"after learning {outcome._learnt}" * (bar.kind == _ADAPTED),
         "simulated" * bar.simulated,
         "not the paper's data" * bool(elsewhere),
         outcome.normalisation * is_ours,

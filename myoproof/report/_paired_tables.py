@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from myoproof.core.settings import _ADAPTED
 from myoproof.display.amounts import _digits
-from myoproof.display.held_out import _adaptation_note, _tested_persons_data, title_of
+from myoproof.display.held_out import _adaptation_note, _adapted_on, _tested_persons_data, title_of
 from myoproof.display.sheet import Line, Number, Sheet
-from myoproof.display.terms import listed
+from myoproof.display.terms import UNITS, listed
 from myoproof.evaluation._experiments.model_pairs import _Pair, _Side
 from myoproof.evaluation._experiments.tested_models import _EVERYONE, _R2, _SET_ASIDE
 from myoproof.evaluation.design import _level_among
@@ -98,6 +98,30 @@ def _paired_sheet(summaries: _Summaries, name: str, pairs: Sequence[_Pair]) -> S
     )
 
 
+def _adapted_sheet(summary: Summary) -> Sheet:
+    """Each model after each number of repetitions, beside a model of those alone."""
+    shown, of_numbers, lines = _metric_names(summary).shown, _is_of_numbers(summary), []
+    for point in summary.get("adaptation", []):
+        cells: list[str | Number] = [point["classifier"], Number(str(point["repetitions"]))]
+        for found in (point["adapted"], point["alone"], point["difference"]):
+            cells += _with_interval(found, shown, of_numbers) if found else ["", ""]
+        lines.append(Line([*cells, "" if point["p_value"] is None else _p(point["p_value"])]))
+    columns = ["model", "repetitions", "adapted", "95% (adapted)", "alone", "95% (alone)"]
+    columns += ["difference", "95% (difference)", "p"]
+    notes, headline = [], summary["headline"]
+    if lines:
+        measure = "Mean absolute error" if of_numbers else "Accuracy in percent"
+        notes = [
+            f"{measure}, of everyone, over {UNITS[headline['levels'][_ADAPTED]]} of the task "
+            f"{headline['task']}. An adapted model is pretrained on other people, learns so many "
+            "labelled repetitions of each tested person, and is tested on "
+            f"{_adapted_on(headline['adapted']['column'])}. Alone is a model of those repetitions "
+            "only, and the difference is paired by person."
+        ]
+    name, simulated = f"{summary['study']}_adapted", summary["data"] == "simulated"
+    return Sheet(name, "Adapting to a new person", columns, lines, simulated, notes, grouped=True)
+
+
 def _of_the_headline(summary: Summary, pairs: Sequence[_Pair]) -> list[_Pair]:
     """With the headline first in each. A held-out test set stands for everyone."""
     headline = summary["headline"]
@@ -121,21 +145,22 @@ def _reversed(pair: _Pair) -> _Pair:
 
 
 def _cells(pair: _Pair, of_numbers: bool) -> list[str | Number]:
-    return [*_difference_cells(pair.difference, pair.metric, of_numbers), _p(pair.p_value)]
+    return [*_with_interval(pair.difference, pair.metric, of_numbers), _p(pair.p_value)]
 
 
 def _p(p_value: float) -> Number:
     return Number(f"{p_value:.3g}")
 
 
-def _difference_cells(found: Rounded, metric: str, of_numbers: bool) -> list[str | Number]:
+def _with_interval(found: Rounded, metric: str, of_numbers: bool) -> list[str | Number]:
     def text(value: float | None) -> str:
         if metric == _R2:
             return f"{round(value or 0, 3) + 0:.3f}"
         return _digits(value or 0) if of_numbers else f"{round(100 * (value or 0), 1) + 0:.1f}"
 
     # In brackets, as a spreadsheet would take a leading minus sign for a formula.
-    return [Number(text(found["value"])), f"({text(found['ci_low'])} to {text(found['ci_high'])})"]
+    ends = f"({text(found['ci_low'])} to {text(found['ci_high'])})"
+    return [Number(text(found["value"])), ends if found["ci_low"] is not None else ""]
 
 
 def _notes(summary: Summary, shown: Sequence[_Pair]) -> Iterator[str]:

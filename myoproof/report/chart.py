@@ -19,6 +19,7 @@ COLOURS = {
     "paper": ORANGE,
     "subject": BLUE,
     "own": look.GREEN,
+    "adapted": look._VIOLET,
     "elsewhere": look.PURPLE,
 }
 BASELINE: dict[str, Any] = {
@@ -76,6 +77,7 @@ def _draw_errors(found: list[_NumberOutcome], path: Path) -> None:
     """`draw_headline` where every study is of numbers. Each has a scale of its own."""
     blocks = [[cell for cells in each.cells.values() for cell in cells] for each in found]
     rows = sum(HEADING_ROWS + 2 * _LINE_ROWS + len(cells) for cells in blocks)
+    rows += _LINE_ROWS * sum(bool(each._learnt) for each in found)
     size_in, simulated = (FULL_IN, 1.0 + ROW_IN * rows), all(each.simulated for each in found)
     with drawing(path, "Mean absolute error", size_in, simulated, twin=True) as canvas:
         ((axes,),) = canvas.panels(left_in=LEFT_IN, right_in=RIGHT_IN, bottom_in=0.15)
@@ -85,6 +87,7 @@ def _draw_errors(found: list[_NumberOutcome], path: Path) -> None:
             for text, bold in (
                 (f"{outcome.study} ({outcome.about})", True),
                 (outcome.status, False),
+                *[(_adapted_line(outcome), False)] * bool(outcome._learnt),
             ):
                 _line(axes, place, canvas.fitted(text, _TEXT_IN, 9, bold), bold)
                 place += _LINE_ROWS
@@ -94,7 +97,13 @@ def _draw_errors(found: list[_NumberOutcome], path: Path) -> None:
         axes.set(ylim=(place - 0.2, 0), xlim=(0, 1.02))
         axes.set_axis_off()
         canvas.legend([_INTERVAL, (Line2D([], [], **BASELINE), "the best constant's error")])
-        canvas.caption = " ".join(f"{each.study}: {each.heading}." for each in found)
+        canvas.caption = " ".join(
+            f"{each.study}: {each.heading}. {_adapted_line(each)}".strip() for each in found
+        )
+
+
+def _adapted_line(outcome: Outcome | _NumberOutcome) -> str:
+    return outcome._learnt and f"The adapted model learnt {outcome._learnt}."
 
 
 def _lines(row: Row) -> list[_Line]:
@@ -102,7 +111,7 @@ def _lines(row: Row) -> list[_Line]:
     outcome, lines = row.outcome, []
     heading = f"{outcome.title}{row.about and f' ({row.about})'}. {row.status}"
     scaled = outcome.normalisation and f"With {outcome.normalisation}."
-    reason = " ".join(filter(None, (row.caveat, scaled)))
+    reason = " ".join(filter(None, (row.caveat, scaled, _adapted_line(outcome))))
     reason = f"{row.reason} {reason}" if outcome.answers else reason
     for text, bold in ((heading, True), (reason, False)):
         parts = look._wrapped(text, _TEXT_IN, 9, bold)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from myoproof.display.held_out import title_of
+from myoproof.display.held_out import _is_tested_forward, title_of
 from myoproof.display.participant_words import area_text
 from myoproof.display.sheet import Line, Number, Sheet, in_percent
 from myoproof.display.terms import UNITS, listed, percent
@@ -50,8 +50,9 @@ def held_fixed_sheet(summary: Summary, conclusion: Conclusion) -> Sheet:
         for test in conclusion["held_fixed"]
     ]
     alone = conclusion["covariates_alone"]
+    how = "scored against" if _is_tested_forward(summary) else "refitted on"
     notes = (
-        "For each covariate that goes with the label, the model is refitted on labels that are "
+        f"For each covariate that goes with the label, the model is {how} labels that are "
         "shuffled only among people who are alike in it. Where a person's recordings differ in it, "
         "or in their number, the test keeps only some of them. Balanced accuracy is in percent.",
         f"A model of all the covariates and no signal scores {percent(alone)}."

@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Mapping
 
 from myoproof import __version__
+from myoproof.core.classifier_settings import _NETWORK
 from myoproof.core.params import RAW, Model, Params
 from myoproof.core.settings import SUBJECT, Preprocess, Protocol, Study
 from myoproof.core.words import counted, of_people
 from myoproof.core.words import listed as first_few
+from myoproof.display.held_out import _is_tested_forward, _tests_forward
 from myoproof.display.participant_words import _compared
 from myoproof.display.terms import UNITS, _covariates, as_in_params, listed
 from myoproof.evaluation.result_types import Conclusion, Summary
 from myoproof.evaluation.targets import class_tuning
 from myoproof.features.feature_names import expand
 from myoproof.report import _method_terms as words
+from myoproof.report._network_words import _adaptation, _network, _takes_samples
 from myoproof.report.controller_words import _controller_method
 
 _MOST_NAMED = 6
@@ -36,9 +39,9 @@ def methods_paragraph(
         _cohort(study, summary),
         _merged(summary, merged or {}),
         *(() if of_arrays else (_signals(study.preprocess), _features(study))),
-        _classifier(model, summary),
-        _protocols(study, summary),
-        _tests(study, summary),
+        _classifier(study, model, summary),
+        _protocols(study, model, summary),
+        _tests(study, model, summary),
         _controller_method(summary),
     )
     last = f"The analysis used myoproof {__version__} (random seed {study.split.seed})."
@@ -172,7 +175,7 @@ def _features(study: Study) -> Iterator[str]:
         )
 
 
-def _classifier(model: Model, summary: Summary) -> Iterator[str]:
+def _classifier(study: Study, model: Model, summary: Summary) -> Iterator[str]:
     fixed = {name: value for name, value in model.settings.items() if name not in model.tune}
     noun, answers = (
         ("model", "outputs") if "numbers" in summary else ("classifier", "probabilities")
@@ -182,7 +185,10 @@ def _classifier(model: Model, summary: Summary) -> Iterator[str]:
         named = f"either {', or '.join(words.ensemble(m, answers) for m in model.tune['members'])}"
     if (estimator := getattr(model, "estimator", None)) is not None:
         named = " ".join(repr(estimator).split())
-    yield f"The {noun} was {named}."
+    if model.classifier == _NETWORK:
+        yield from _network(model, _takes_samples(study), "numbers" in summary)
+    else:
+        yield f"The {noun} was {named}."
     steps = [f"had {listed(model.adjust)} regressed out"] if model.adjust else []
     steps += ["were standardised"] * model.scale
     if steps:
@@ -205,10 +211,13 @@ def _classifier(model: Model, summary: Summary) -> Iterator[str]:
             yield f"For the final model, the same choice on everyone gave {saved}."
 
 
-def _protocols(study: Study, summary: Summary) -> Iterator[str]:
+def _protocols(study: Study, model: Model, summary: Summary) -> Iterator[str]:
     census = summary["tasks"][study.evaluate.task]
     for name in sorted(study.split.protocols, key=lambda name: name != study.split.lead_protocol):
         protocol = study.split.protocols[name]
+        if protocol.by == "adapted":
+            yield from _adaptation(protocol, model, census["people"])
+            continue
         yield _protocol(protocol, census["people"], UNITS[census["levels"][0]])
         if protocol.validation:
             yield f"There, a share of {100 * protocol.validation:g}% served as a validation set."
@@ -263,12 +272,14 @@ def _protocol(protocol: Protocol, people: int, samples: str) -> str:
     return f"We also split the {samples} at random {how}{times}, without regard to the person."
 
 
-def _tests(study: Study, summary: Summary) -> Iterator[str]:
+def _tests(study: Study, model: Model, summary: Summary) -> Iterator[str]:
     settings, conclusion = study.evaluate, summary.get("conclusion")
     yield "We give 95% Wilson intervals, with the effective sample size from a cluster bootstrap."
     if SUBJECT in study.split.protocols:
         yield _WIDENED
-    if settings.permutations:
+    if _is_tested_forward(summary):
+        yield from _forward_test(study, summary, "Balanced accuracy", "labels")
+    elif settings.permutations and not _tests_forward(study, model):
         folds = settings.permutation_folds.get(SUBJECT)
         most = "up to " * settings.stop_when_settled + counted(settings.permutations, "permutation")
         yield (
@@ -280,6 +291,27 @@ def _tests(study: Study, summary: Summary) -> Iterator[str]:
         yield f"The classes did not differ significantly in {_covariates(unrelated)}."
     if conclusion:
         yield from _controls(conclusion)
+
+
+def _forward_test(study: Study, summary: Summary, score: str, shuffled: str) -> Iterator[str]:
+    settings, tests = study.evaluate, summary["permutations"]
+    most = "up to " * settings.stop_when_settled + counted(settings.permutations, "permutation")
+    yield (
+        f"{score} was compared with chance by the forward permutation test, which scores fixed "
+        f"predictions against {most} of the tested {shuffled}, with no refit."
+    )
+    yield from _stopping(study, summary)
+    if SUBJECT in tests:
+        yield (
+            "For new people, the people were put in ordered groups, and each later group was "
+            "predicted by a model of the earlier ones, so that the test was of "
+            f"{of_people(tests[SUBJECT]['forward'])}."
+        )
+    if tests.keys() - {SUBJECT}:
+        yield (
+            f"{'Under the other protocols, the' if SUBJECT in tests else 'The'} test used only "
+            "folds whose tested data had trained none of those folds' models."
+        )
 
 
 def _stopping(study: Study, summary: Summary) -> Iterator[str]:

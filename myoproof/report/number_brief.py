@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from myoproof.core.quantity import _matching_any
-from myoproof.core.settings import OWN, SUBJECT, Study
+from myoproof.core.settings import _ADAPTED, OWN, SUBJECT, Study
 from myoproof.core.words import counted, listed
 from myoproof.display import verdict_words
 from myoproof.display.amounts import _range
+from myoproof.display.held_out import _adapted_on, _is_tested_forward, _test_name
 from myoproof.display.terms import _covariates, p_text, term
 from myoproof.evaluation._sequential import fewest_shuffles
 from myoproof.evaluation.headline import SIGNIFICANT, lead_protocol
@@ -51,6 +52,11 @@ def _errors(outcome: _NumberOutcome, summary: Summary) -> Iterator[str]:
     model, data = term(summary["headline"]["classifier"]), " on simulated data" * outcome.simulated
     for at, each in enumerate(outcome.shown):
         where = {SUBJECT: "On new people", OWN: "Within subjects"}.get(each.kind, each.label)
+        if each.kind == _ADAPTED:
+            later = _adapted_on(summary["headline"]["adapted"]["column"])
+            where = (
+                f"When a model of other people learns {outcome._learnt} and is tested on {later}"
+            )
         what = "the error" if at else f"the {model} model's mean absolute error{data}"
         yield f"{where}{':' if each.kind == 'elsewhere' else ','} {what} is {stated(each)}"
         if each.whom and (everyone := outcome.error(each.mae["protocol"], "")):
@@ -80,10 +86,13 @@ def _chance(outcome: _NumberOutcome, study: Study, summary: Summary) -> Iterator
     useful = verdict_words._usefulness(outcome.verdict, outcome.quantity.unit)
     for each in outcome.shown:
         protocol = each.mae["protocol"]
+        if each.kind == _ADAPTED:
+            yield "The adapted result is not one on new people, and has no test against chance."
+            continue
         p_value = outcome.value(protocol, "p_value")
         whose = {SUBJECT: "on new people", OWN: "within subjects"}.get(each.kind, f"of {protocol}")
-        of = " of everyone" * bool(each.whom)
-        test = "" if p_value is None else f" A permutation test{of} gives {p_text(p_value, count)}."
+        name = _test_name(_is_tested_forward(summary), bool(each.whom))
+        test = "" if p_value is None else f" {name} gives {p_text(p_value, count)}."
         yield f"The result {whose} is {outcome.clause(protocol)}.{test}"
         if outcome.beats_chance(protocol) and (each.mae["ci_high"] or 0) >= each.baseline:
             yield "Its interval still includes the constant's error, so there may be no gain."

@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Mapping
 
 from myoproof import __version__
-from myoproof.core.params import Params
+from myoproof.core.params import Model, Params
 from myoproof.core.quantity import Quantity
 from myoproof.core.settings import SUBJECT, Protocol, Study
 from myoproof.core.words import counted, listed, of_people
+from myoproof.display.held_out import _is_tested_forward, _tests_forward
 from myoproof.display.terms import UNITS
 from myoproof.evaluation.result_types import Summary
 from myoproof.report import methods_paragraph as shared
+from myoproof.report._network_words import _adaptation
 from myoproof.report.number_tables import _quantity_of
 
 
@@ -17,7 +19,7 @@ def _number_methods(
     params: Params, summary: Summary, of_arrays: bool, merged: Mapping[str, str]
 ) -> str:
     study, quantity = params.studies[summary["study"]], _quantity_of(summary)
-    census = summary["tasks"][study.evaluate.task]
+    census, model = summary["tasks"][study.evaluate.task], params.models[study.evaluate.model]
     noun = "simulated recording" if summary["data"] == "simulated" else "recording"
     recordings = counted(census["recordings"] - census["duplicates"], noun)
     parts = (
@@ -26,9 +28,9 @@ def _number_methods(
         shared._merged(summary, merged),
         *(() if of_arrays else (shared._signals(study.preprocess), shared._features(study))),
         _target(study, summary, quantity),
-        shared._classifier(params.models[study.evaluate.model], summary),
-        _protocols(study, summary, quantity),
-        _tests(study, summary, quantity),
+        shared._classifier(study, model, summary),
+        _protocols(study, model, summary, quantity),
+        _tests(study, model, summary, quantity),
         [f"The analysis used myoproof {__version__} (random seed {study.split.seed})."],
     )
     return " ".join(sentence for part in parts for sentence in part)
@@ -47,9 +49,12 @@ def _target(study: Study, summary: Summary, quantity: Quantity) -> Iterator[str]
         yield f"We excluded {counted(left_out, census['levels'][0])} with no target."
 
 
-def _protocols(study: Study, summary: Summary, quantity: Quantity) -> Iterator[str]:
+def _protocols(study: Study, model: Model, summary: Summary, quantity: Quantity) -> Iterator[str]:
     census, split = summary["tasks"][study.evaluate.task], study.split
     for name in sorted(split.protocols, key=lambda name: name != split.lead_protocol):
+        if split.protocols[name].by == "adapted":
+            yield from _adaptation(split.protocols[name], model, census["people"])
+            continue
         usual = shared._protocol(
             split.protocols[name], census["people"], UNITS[census["levels"][0]]
         )
@@ -77,7 +82,7 @@ def _by_stretches(protocol: Protocol) -> str:
     return ""
 
 
-def _tests(study: Study, summary: Summary, quantity: Quantity) -> Iterator[str]:
+def _tests(study: Study, model: Model, summary: Summary, quantity: Quantity) -> Iterator[str]:
     settings, conclusion = study.evaluate, summary["conclusion"]
     yield (
         "We give the mean absolute error beside that of the training data's median, with 95% "
@@ -85,7 +90,9 @@ def _tests(study: Study, summary: Summary, quantity: Quantity) -> Iterator[str]:
     )
     if SUBJECT in study.split.protocols:
         yield shared._WIDENED
-    if settings.permutations:
+    if _is_tested_forward(summary):
+        yield from shared._forward_test(study, summary, "The ratio of those errors", "targets")
+    elif settings.permutations and not _tests_forward(study, model):
         most = "up to " * settings.stop_when_settled + counted(settings.permutations, "permutation")
         yield f"The ratio of those errors was compared with chance by {most} of the targets."
         if SUBJECT in study.split.protocols:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from myoproof.core.params import Params
 from myoproof.core.quantity import Quantity
-from myoproof.core.settings import OWN, SUBJECT
+from myoproof.core.settings import _ADAPTED, OWN, SUBJECT
 from myoproof.core.words import of_people
 from myoproof.display import verdict_words
 from myoproof.display.amounts import _amount, _range, _what
-from myoproof.display.held_out import _normalisation, calibrated_to, title_of
+from myoproof.display.held_out import _learnt, _normalisation, calibrated_to, title_of
 from myoproof.display.terms import UNITS, _capital, _covariates
 from myoproof.evaluation.headline import SIGNIFICANT, headline_of, headline_row, lead_protocol
 from myoproof.evaluation.result_types import Figures, Result, data_mark
@@ -78,6 +78,12 @@ class _NumberOutcome:
     def normalisation(self) -> str:
         return _normalisation(calibrated_to(self.figures["headline"].get("calibration", [])))
 
+    @property
+    def _learnt(self) -> str:
+        """What an adapted model learnt. Empty without one."""
+        adapted = self.figures["headline"].get("adapted")
+        return _learnt(adapted["repetitions"]) if adapted else ""
+
     def amount(self, value: float) -> str:
         return _amount(value, self.quantity.unit)
 
@@ -92,13 +98,15 @@ class _NumberOutcome:
         baseline, r2 = (self.value(protocol, name + whom) for name in ("baseline_mae", "r2"))
         is_own = protocol == self.figures["headline"].get("own_protocol")
         kind = SUBJECT if protocol == SUBJECT else OWN if is_own else "elsewhere"
+        kind = _ADAPTED if protocol == _ADAPTED and self._learnt else kind
         return _Error(kind, title_of(self.figures, protocol), mae, baseline or 0, r2, whom)
 
     @property
     def shown(self) -> list[_Error]:
-        """New people, within-subject and elsewhere. A held-out test set stands for everyone."""
+        """Each way of testing, from new people on. A held-out test set stands for everyone."""
         headline = self.figures["headline"]
-        others = *headline.get("elsewhere", {}), *headline.get("fixed", ())
+        others = [_ADAPTED] if self._learnt else []
+        others += [*headline.get("elsewhere", {}), *headline.get("fixed", ())]
         protocols = lead_protocol(self.figures), headline.get("own_protocol"), *others
         preferred = _SUFFIXES[self.verdict.leading], "_set_aside", ""
         errors = (
@@ -175,7 +183,8 @@ class _NumberOutcome:
             error.kind, error.label, value / full, self.simulated, ends, error.baseline / full
         )
         bar = bar._replace(note=error.counted)
-        parts = f"a constant gives {self.amount(error.baseline)}", error.counted, self.normalisation
+        parts = [f"a constant gives {self.amount(error.baseline)}", error.counted]
+        parts += [f"after learning {self._learnt}" * (error.kind == _ADAPTED), self.normalisation]
         note, interval = "; ".join(filter(None, parts)), _range(low, high)
         in_table = f"{error.label}: " * (error.kind == "elsewhere") + note
         return _ErrorCell(bar, self.amount(value), interval and f"({interval})", note, in_table)

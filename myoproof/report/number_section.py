@@ -8,7 +8,7 @@ from myoproof.display.album import Picture, read_album
 from myoproof.display.held_out import calibration_note
 from myoproof.display.sheet import Sheet
 from myoproof.report import number_tables, study_tables
-from myoproof.report._paired_tables import _paired_sheet
+from myoproof.report._paired_tables import _adapted_sheet, _paired_sheet
 from myoproof.report.number_brief import _number_brief
 from myoproof.report.number_methods import _number_methods
 from myoproof.report.number_outcome import _NumberOutcome
@@ -48,6 +48,7 @@ def _number_section(
         _number_brief(results, outcome),
         declared(
             number_tables._errors_sheet(summary),
+            _adapted_sheet(summary),
             number_tables._participants_sheet(summary),
             number_tables._controls_sheet(summary),
         ),

@@ -2,7 +2,7 @@
 
 from myoproof.core.quantity import Quantity
 from myoproof.display.amounts import _digits, _in_unit, _range
-from myoproof.display.held_out import held_out, title_of
+from myoproof.display.held_out import _adaptation_note, _is_tested_forward, held_out, title_of
 from myoproof.display.sheet import Line, Number, Sheet
 from myoproof.display.terms import UNITS
 from myoproof.evaluation.headline import SIGNIFICANT
@@ -58,8 +58,10 @@ def _errors_sheet(summary: Summary) -> Sheet:
                     Line([*where, _quantity_of(summary, task).unit or "", *_cells(rows, whom)])
                 )
     columns = ["task", "tested on", "people", "counted", "unit", *_ERRORS, "RMSE", "R²"]
-    note = "The constant is the median of each fold's training data."
-    return study_sheet(summary, "errors", "Errors of the headline model", columns, lines, note)
+    notes = ["The constant is the median of each fold's training data."]
+    if adapted := _adaptation_note(summary):
+        notes += [adapted, "Its constant is the median of that person's repetitions."]
+    return study_sheet(summary, "errors", "Errors of the headline model", columns, lines, *notes)
 
 
 def _models_sheet(summary: Summary) -> Sheet:
@@ -71,7 +73,8 @@ def _models_sheet(summary: Summary) -> Sheet:
     ]
     columns = ["task", "tested on", "model", "features", "channels", *_ERRORS, "RMSE", "R²"]
     note = "Choosing the best of these after seeing them makes its result optimistic."
-    return study_sheet(summary, "models", "Every model, on everyone", columns, lines, note)
+    notes = note, _adaptation_note(summary)
+    return study_sheet(summary, "models", "Every model, on everyone", columns, lines, *notes)
 
 
 def _people_sheet(summary: Summary) -> Sheet:
@@ -147,8 +150,9 @@ def _controls_sheet(summary: Summary) -> Sheet:
         for test in summary["conclusion"]["held_fixed"]
     ]
     columns = ["fact", "strata", "skill", "skill when shuffled", "p", "survives"]
+    how = "scored against" if _is_tested_forward(summary) else "refitted on"
     note = (
-        "For each covariate that goes with the target, the model is refitted on targets that are "
+        f"For each covariate that goes with the target, the model is {how} targets that are "
         "swapped only among people who are alike in it. Skill is the share of the constant's error "
         "that the model removes."
     )

@@ -6,8 +6,16 @@ from typing import Any, NamedTuple, cast
 
 from myoproof.core.errors import InputError
 from myoproof.core.params import Params
-from myoproof.core.settings import OWN, SUBJECT, ConclusionName, Evaluate
-from myoproof.display.held_out import OWN_TITLE, _normalisation, calibrated_to, elsewhere_title
+from myoproof.core.settings import _ADAPTED, OWN, SUBJECT, ConclusionName, Evaluate
+from myoproof.display.held_out import (
+    OWN_TITLE,
+    _adapted_title,
+    _learnt,
+    _normalisation,
+    _tests_forward,
+    calibrated_to,
+    elsewhere_title,
+)
 from myoproof.display.terms import UNITS, as_published, p_text, percent
 from myoproof.display.verdict_words import place_of
 from myoproof.evaluation._sequential import fewest_shuffles
@@ -36,7 +44,7 @@ _WHOM = {
 
 class Bar(NamedTuple):
     kind: str
-    """`published`, `paper`, `subject`, `own` or `elsewhere`."""
+    """`published`, `paper`, `subject`, `own`, `adapted` or `elsewhere`."""
     label: str
     value: float
     simulated: bool = False
@@ -59,6 +67,8 @@ class ShuffleTest(NamedTuple):
     shuffles: int
     folds: int | None
     """Where the test has folds of its own, how many."""
+    forward: bool = False
+    """Whether it is the forward test, which refits for no shuffle."""
 
     @property
     def text(self) -> str:
@@ -79,6 +89,16 @@ class OwnModel(NamedTuple):
     """A column of the manifest, or `repetition`."""
     test: ShuffleTest | None
     set_aside: Result | None = None
+
+
+class _AdaptedModel(NamedTuple):
+    """A model of other people, after it has learnt a tested person's first repetitions."""
+
+    accuracy: Result
+    baseline: float | None
+    repetitions: int
+    column: str | None
+    set_aside: Result | None
 
 
 class Transfer(NamedTuple):
@@ -179,6 +199,7 @@ class Outcome:
     by_window: Mapping[str, Mapping[str, Result]] = field(default_factory=dict)
     """By protocol and metric, in a study that is shown by window though its headline is not."""
     background: _Background = field(default_factory=_Background)
+    adapted: _AdaptedModel | None = None
 
     def __post_init__(self) -> None:
         stated = {key: getattr(self, key) for key in _STATED}
@@ -207,7 +228,7 @@ class Outcome:
 
     @property
     def unsettled(self) -> bool:
-        folds = self.new_test and self.new_test.folds
+        folds = self.new_test and (self.new_test.folds or self.new_test.forward)
         return _is_unsettled(folds, self.balanced_low, self.verdict.chance)
 
     @property
@@ -216,8 +237,13 @@ class Outcome:
         return _normalisation(self.calibrated_to) * self.calibrated
 
     @property
+    def _learnt(self) -> str:
+        """What an adapted model learnt. Empty without one."""
+        return _learnt(self.adapted.repetitions) if self.adapted else ""
+
+    @property
     def shown(self) -> list[_Shown]:
-        """New people, within-subject and elsewhere. A held-out test set stands for everyone."""
+        """Each way of testing, from new people on. A held-out test set stands for everyone."""
         found = []
         if self.tests_new_people:
             balanced = self.leading_balanced if self.leading else self.balanced
@@ -227,6 +253,9 @@ class Outcome:
             balanced = None if self.tests_new_people else self.leading_balanced
             row = own.set_aside or own.accuracy
             found.append(_Shown(OWN, OWN_TITLE, row, own.baseline, balanced))
+        if adapted := self.adapted:
+            title, row = _adapted_title(adapted.repetitions), adapted.set_aside or adapted.accuracy
+            found.append(_Shown(_ADAPTED, title, row, adapted.baseline, None))
         for each in self.transfers:
             title, row = elsewhere_title(each.held_out), each.set_aside or each.accuracy
             balanced = each.balanced_set_aside if each.set_aside else each.balanced
@@ -359,6 +388,8 @@ def _outcome(
         _row_for(summary, verdict.leading, each, **case) for each in (names.shown, names.tested)
     )
     readings = params.readings.get(name)
+    chance_test = "forward" if _tests_forward(study, model) else "refit"
+    settings = study.evaluate.model_copy(update={"chance_test": chance_test})
     by_window = {} if paper or verdict.leading != "everyone" else _by_window(summary)
     return Outcome(
         study=name,
@@ -373,13 +404,14 @@ def _outcome(
         balanced=balanced,
         baseline=baseline,
         p_value=p_value,
-        paper_test=_shuffle_test(summary, study.evaluate, study.evaluate.paper_protocol or "", {}),
-        new_test=_shuffle_test(summary, study.evaluate, lead, case),
+        paper_test=_shuffle_test(summary, settings, settings.paper_protocol or "", {}),
+        new_test=_shuffle_test(summary, settings, lead, case),
         answers=answers,
-        own=_own_model(summary, study.evaluate, case),
+        own=_own_model(summary, settings, case),
+        adapted=_adapted_model(summary, case),
         calibrated=bool(study.calibration),
         calibrated_to=calibrated_to(study.calibration),
-        transfers=tuple(_transfers(summary, study.evaluate, case)),
+        transfers=tuple(_transfers(summary, settings, case)),
         leading=None if leading is new else leading,
         leading_balanced=leading_balanced["value"] if leading_balanced else None,
         useful_above=study.evaluate.useful_above,
@@ -436,6 +468,15 @@ def _own_model(summary: Figures, settings: Evaluate, case: dict[str, str]) -> Ow
     return OwnModel(accuracy, baseline, summary["headline"]["own_column"], test, aside)
 
 
+def _adapted_model(summary: Figures, case: dict[str, str]) -> _AdaptedModel | None:
+    learnt = summary["headline"].get("adapted")
+    if not (learnt and (accuracy := headline_row(summary, _ADAPTED, "accuracy", **case))):
+        return None
+    baseline = headline_value(summary, _ADAPTED, "baseline", **case)
+    aside = headline_row(summary, _ADAPTED, "accuracy_set_aside", **case)
+    return _AdaptedModel(accuracy, baseline, learnt["repetitions"], learnt["column"], aside)
+
+
 def _shuffle_test(
     summary: Figures, settings: Evaluate, protocol: str, case: dict[str, str]
 ) -> ShuffleTest | None:
@@ -443,11 +484,10 @@ def _shuffle_test(
     p_value = headline_value(summary, protocol, "p_value", **case)
     if scores is None or p_value is None:
         return None
-    folds = settings.permutation_folds.get(protocol)
-    count = settings.permutations
-    return ShuffleTest(
-        *scores, p_value, fewest_shuffles(count) if settings.stop_when_settled else count, folds
-    )
+    forward, count = settings.chance_test == "forward", settings.permutations
+    folds = None if forward else settings.permutation_folds.get(protocol)
+    count = fewest_shuffles(count) if settings.stop_when_settled else count
+    return ShuffleTest(*scores, p_value, count, folds, forward)
 
 
 def _has_no_effect(params: Params, dataset: str) -> bool:

@@ -12,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from myoproof import __version__
 from myoproof.core.words import counted, of_people
 from myoproof.display.amounts import _what
+from myoproof.display.held_out import _is_tested_forward, _tests_forward
 from myoproof.display.terms import KINDS, percent
 from myoproof.replication.claims import TOLERANCE
 from myoproof.replication.tally import OUTCOMES, tallies
@@ -101,6 +102,7 @@ def render_page(
             name: results.params.studies[name].note
             for name in [e.study for e in found if e is not first] + [e.study for e in others]
         },
+        **_terms_needed(results),
         paper_columns=PAPER_COLUMNS,
         tallies=tallies(results.claim_rows),
         outcomes=OUTCOMES,
@@ -108,6 +110,19 @@ def render_page(
         versions=_versions(),
         params_text=params_text,
     )
+
+
+def _terms_needed(results: Results) -> dict[str, bool]:
+    summaries, params = results._summaries.values(), results.params
+    return {
+        "has_adapted": any("adapted" in each["headline"] for each in summaries),
+        "has_network": any(model._has_network for model in params.models.values()),
+        "has_forward": any(map(_is_tested_forward, summaries)),
+        "has_refits": not all(
+            _tests_forward(study, params.models[study.evaluate.model])
+            for study in params.studies.values()
+        ),
+    }
 
 
 def _lead(section: _NumberSection, is_one_of_several: bool) -> str:

@@ -5,10 +5,17 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from myoproof.core.confound import Confound, bears_on, confound_sentence
-from myoproof.core.settings import SUBJECT
-from myoproof.core.words import counted
+from myoproof.core.settings import _ADAPTED, SUBJECT
+from myoproof.core.words import counted, of_people
 from myoproof.core.words import listed as first_few
-from myoproof.display.held_out import _normalisation, calibrated_to, calibration_sentence, title_of
+from myoproof.display.held_out import (
+    _adaptation_note,
+    _normalisation,
+    _tests_forward,
+    calibrated_to,
+    calibration_sentence,
+    title_of,
+)
 from myoproof.display.participant_words import imbalance
 from myoproof.display.terms import (
     KINDS,
@@ -64,7 +71,7 @@ def reasons(results: Results, outcome: Outcome) -> list[Reason]:
         ),
         "Order of recording": _check_sentences.order(study.summary),
         "Differences between the classes": [imbalance(study.summary["participants"])],
-        "People needed": _people_needed(study.summary),
+        "People needed": _people_needed(results, outcome.study),
         "Positive class": _no_positive(study.summary, results.of_arrays)
         if not outcome.paper
         else (),
@@ -135,6 +142,9 @@ def _permutation_tests(summary: Summary, outcome: Outcome) -> Iterator[str]:
                 "Paper's protocol" if test is outcome.paper_test else title_of(summary, protocol)
             )
             folds = f", on the test's own {test.folds} folds" if test.folds else ""
+            if test.forward:
+                people = of_people(summary["permutations"][protocol]["forward"])
+                folds = f", in the forward permutation test of {people}"
             yield f"{title}{folds}: balanced accuracy is {test.text}."
 
 
@@ -143,6 +153,8 @@ def _everyone(outcome: Outcome) -> Iterator[str]:
     if outcome.leading:
         rows = {"On new people": outcome.new} if outcome.tests_new_people else {}
         rows |= {"Within subjects": outcome.own.accuracy} if outcome.own else {}
+        if outcome.adapted:
+            rows[f"After learning {outcome._learnt}"] = outcome.adapted.accuracy
         rows |= {f"Tested {each.place}": each.accuracy for each in outcome.transfers}
         yield "These results are of all subjects, as they are listed."
         yield from (f"{where}, the accuracy is {_counted(row)}." for where, row in rows.items())
@@ -157,13 +169,20 @@ def _set_aside(summary: Summary) -> Iterator[str]:
                 f"{row['n']:,} {UNITS[row['level']]}, with a balanced accuracy of "
                 f"{percent(balanced['value'])}."
             )
+            if protocol == _ADAPTED:
+                yield from filter(None, [_adaptation_note(summary)])
 
 
-def _people_needed(summary: Summary) -> Iterator[str]:
+def _people_needed(results: Results, name: str) -> Iterator[str]:
+    summary, study = results.studies[name].summary, results.params.studies[name]
     if (conclusion := summary.get("conclusion")) and "people_needed" in conclusion:
         people = summary["tasks"][summary["headline"]["task"]]["people"]
         if conclusion["value"] == "too_few_people":
-            yield f"With {people:,} people, even a perfect classifier could not be told from luck."
+            forward = _tests_forward(study, results.params.models[study.evaluate.model])
+            yield (
+                f"With {people:,} people, even a perfect classifier could not be told from luck"
+                f"{' by the forward permutation test' * forward}."
+            )
         yield (
             f"If the true balanced accuracy were {conclusion['if_truly']:.0%}, about "
             f"{conclusion['people_needed']:,} people would show it four times in five."

@@ -13,7 +13,7 @@ from myoproof.replication.printed_tables import printed_sheets
 from myoproof.replication.readings_tables import readings_sheets
 from myoproof.report import journal_tables, study_tables
 from myoproof.report._brief import brief
-from myoproof.report._paired_tables import _paired_sheet
+from myoproof.report._paired_tables import _adapted_sheet, _paired_sheet
 from myoproof.report.controller_words import _controller_sheet
 from myoproof.report.methods_paragraph import methods_paragraph
 from myoproof.report.outcome import Outcome
@@ -64,11 +64,12 @@ def study_section(
     summary, dataset = study.summary, results.params.studies[name].dataset
     pictures, paper = read_album(files.figures) if pictures is None else pictures, outcome.paper
     shuffles = results.params.studies[name].evaluate.permutations
+    networks = [e.name for e in results.params.models_of(name).values() if e._has_network]
     further = [
         *journal_tables.subgroup_sheets(summary),
         *study_tables.tally_sheets(summary),
         study_tables.features_sheet(summary, pictures),
-        study_tables.variants_sheet(summary),
+        study_tables.variants_sheet(summary, networks),
         study_tables.comparisons_sheet(summary),
         _paired_sheet(results._summaries, name, results._pairs),
         study_tables.stability_sheet(study),
@@ -84,6 +85,7 @@ def study_section(
     if conclusion := summary.get("conclusion"):
         for_journal.append(journal_tables.held_fixed_sheet(summary, conclusion))
     for_journal.append(journal_tables.classes_sheet(summary))
+    for_journal.append(_adapted_sheet(summary))
     for_journal += filter(None, [_controller_sheet(summary)])
     note = calibration_note(summary)
     merged = {} if results.of_arrays else results.audits[dataset]["joined"]

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from myoproof.core.settings import OWN
+from myoproof.core.settings import _ADAPTED, OWN
 from myoproof.core.words import of_people
 from myoproof.display import verdict_words
+from myoproof.display.held_out import _adapted_on, _test_name
 from myoproof.display.terms import UNITS, _capital, _covariates, as_published, listed, percent, term
 from myoproof.display.verdict_words import WORDS, in_words
 from myoproof.evaluation.result_types import ClaimRow, Result, Rounded
@@ -162,10 +163,20 @@ def _results(outcome: Outcome, has_metrics: bool = False) -> Iterator[str]:
                 yield verdict_words._within_confounded(outcome.verdict)
         if not outcome.tests_new_people:
             yield f"Each model is {within}, so this says nothing of anyone else."
+    for shown in (each for each in others if each.kind == _ADAPTED):
+        assert outcome.adapted
+        whom = " in the held-out test set" * bool(outcome.adapted.set_aside)
+        yield (
+            f"A model of other people that has also learnt {outcome._learnt} gets "
+            f"{_counted(shown.accuracy)}{whom}, tested on {_adapted_on(outcome.adapted.column)}. "
+            "That adapted result is not one on new people, and has no test against chance."
+        )
     if outcome.by_window:
         pooled = percent(outcome.new["value"])
         if outcome.own and outcome.tests_new_people:
             pooled += f" on new people and {percent(outcome.own.accuracy['value'])} within subjects"
+        elif outcome.adapted:
+            pooled += " on new people"
         pooled += ", which is what metrics/ gives" * has_metrics
         yield f"With each recording's windows pooled into one answer, the accuracy is {pooled}."
 
@@ -200,14 +211,14 @@ def _against_chance(outcome: Outcome) -> Iterator[str]:
     yield f"The result is {chance(outcome)}."
     if test:
         of = " of the pooled answers" * bool(outcome.by_window)
-        of += " of everyone" * ("test_set" in verdict.scores)
+        name = _test_name(test.forward, "test_set" in verdict.scores, of)
         if "joined" in verdict.scores:
             yield (
-                f"A permutation test{of} gives {test.p} before any subjects are merged. The "
-                "conclusion is the weaker of the tests before and after."
+                f"{name} gives {test.p} before any subjects are merged. "
+                "The conclusion is the weaker of the tests before and after."
             )
         else:
-            yield f"A permutation test{of} gives {test.p}."
+            yield f"{name} gives {test.p}."
     yield from _interval_beside_test(outcome)
     if useful := verdict_words._usefulness(verdict):
         yield f"{useful}."

@@ -1,14 +1,14 @@
 """The tables that any study has, whether or not it follows a paper."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TypedDict
 
-from myoproof.core.settings import Task
+from myoproof.core.settings import _ADAPTED, Task
 from myoproof.core.table import ALL
 from myoproof.core.words import counted, of_people
 from myoproof.display.album import Picture
-from myoproof.display.held_out import held_out, title_of
+from myoproof.display.held_out import _adaptation_note, _plain_folds_note, held_out, title_of
 from myoproof.display.sheet import Line, Number, Sheet, in_percent
 from myoproof.display.terms import KINDS, UNITS, listed, term
 from myoproof.evaluation.headline import headline_row, headline_value, lead_protocol
@@ -51,6 +51,8 @@ def summary_sheet(summary: Summary, tasks: dict[str, Task]) -> Sheet:
     lead, own = lead_protocol(summary), headline.get("own_protocol")
     beside = {"paper's protocol": headline["paper_protocol"], _OWN_COLUMN: own}
     beside |= {title_of(summary, name): name for name in headline.get("elsewhere", {})}
+    if "adapted" in headline:
+        beside[title_of(summary, _ADAPTED).lower()] = _ADAPTED
     others = {title: name for title, name in beside.items() if name and name != lead}
     ranged = [name for name in others.values() if name != headline["paper_protocol"]]
     for task, census in summary["tasks"].items():
@@ -66,12 +68,13 @@ def summary_sheet(summary: Summary, tasks: dict[str, Task]) -> Sheet:
                 leads = (task, level) == (headline["task"], headline["levels"][lead])
                 lines.append(Line(cells, "headline" * leads))
     columns = ["task", "counting", "right", "accuracy", "95% interval", "balanced", "baseline"]
-    notes = (_described(name, tasks[name], census) for name, census in summary["tasks"].items())
+    described = (_described(name, tasks[name], each) for name, each in summary["tasks"].items())
     title = f"On {held_out(summary)}, with {term(headline['classifier'])}"
     has_test_set = headline_row(summary, lead, "accuracy_set_aside") is not None
     whom = "These results are of everyone, and not of the held-out test set alone." * has_test_set
     columns += [*others, *(f"95% ({title_of(summary, name).lower()})" for name in ranged)]
-    return study_sheet(summary, "summary", title, columns, lines, "In percent.", whom, *notes)
+    notes = ["In percent.", whom, _adaptation_note(summary), *described]
+    return study_sheet(summary, "summary", title, columns, lines, *notes)
 
 
 def _intervals(rows: Iterable[Result | None]) -> list[str | Number]:
@@ -96,7 +99,8 @@ def _at_headline_level(summary: Summary, row: Result) -> bool:
     return bool(row["level"] == (level if present else "recording"))
 
 
-def variants_sheet(summary: Summary) -> Sheet:
+def variants_sheet(summary: Summary, networks: Collection[str] = ()) -> Sheet:
+    """`networks` names the classifiers that are, or hold, one."""
     cases: dict[tuple[str, ...], dict[str, Result]] = defaultdict(dict)
     for row in summary["results"]:
         leads = (row["protocol"], row["channels"]) == (lead_protocol(summary), ALL)
@@ -121,7 +125,8 @@ def variants_sheet(summary: Summary) -> Sheet:
     title = f"Every classifier and set of features, on {held_out(summary)}"
     note = "In percent, but for AUC. The best of many rows is optimistic."
     within = ["within-subject", "95% (within-subject)"] * bool(_own_beside(summary))
-    return study_sheet(summary, "classifiers", title, [*columns, "AUC", *within], lines, note)
+    notes = note, _plain_folds_note(summary, networks)
+    return study_sheet(summary, "classifiers", title, [*columns, "AUC", *within], lines, *notes)
 
 
 def _own_beside(summary: Summary) -> str | None:

@@ -54,7 +54,8 @@ def test_the_metrics_have_the_columns_that_users_rely_on(demo):
         "ci_high,n,data",
         "claims": "study,table,row,column,published,ours_paper,ours_subject,verdict,"
         "margin,outcome,experiment,counted,role,blind",
-        "comparisons": "study,task,first,second,value,ci_low,ci_high,p_value,n,data,detectable",
+        "comparisons": "study,task,first,second,value,ci_low,ci_high,p_value,n,data,detectable,"
+        "protocol,metric,level,people,windows,first_uses,second_uses",
     }
     for name, line in first_lines.items():
         assert (demo / f"metrics/{name}.csv").read_text().splitlines()[0] == line

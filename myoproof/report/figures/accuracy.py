@@ -10,12 +10,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from myoproof.core.settings import _ADAPTED
 from myoproof.core.table import ALL
 from myoproof.core.words import of_people
 from myoproof.display import canvas as look
 from myoproof.display.album import Album
 from myoproof.display.canvas import FULL_IN, INK, Canvas, protocol_colour
-from myoproof.display.held_out import title_of
+from myoproof.display.held_out import _adaptation_note, title_of
 from myoproof.display.terms import UNITS, listed, percent, term
 from myoproof.evaluation.headline import headline_row, lead_protocol
 from myoproof.evaluation.result_types import Result, Summary
@@ -27,20 +28,22 @@ MARK: dict[str, Any] = {"marker": "D", "markersize": 4.5, "color": INK, "linesty
 
 def draw_by_feature(album: Album, summary: Summary, claims: Sequence[Claim]) -> None:
     classifier = summary["headline"]["classifier"]
-    features = _present(summary, "features")
+    features = _present(summary, "features", [classifier])
+    if len(features) == 1:  # As with a network, which is shown only the whole table.
+        return
     features = [*features[1:MOST_ROWS], features[0]]
     height_in = 1.6 + 0.26 * len(features)
     with album.picture("by_feature", "Accuracy by feature", FULL_IN, height_in) as canvas:
         marked = _bars(canvas, summary, claims, "features", features, [classifier], {})
         canvas.caption = (
             f"{term(classifier)} on each feature alone, on those that Relief-F keeps, and on all "
-            f"({term(features[-1])}). {_key(marked)}"
+            f"({term(features[-1])}). {_key(summary, marked)}"
         )
 
 
 def draw_by_channel(album: Album, summary: Summary, claims: Sequence[Claim]) -> None:
-    channels = [*_present(summary, "channels")[1:MOST_ROWS], ALL]
     classifiers = [names[0] for names in summary["classifiers"].values()][:MOST_SERIES]
+    channels = [*_present(summary, "channels", classifiers)[1:MOST_ROWS], ALL]
     height_in = 1.6 + len(channels) * (0.1 + 0.1 * len(classifiers))
     for task, census in summary["tasks"].items() if len(channels) > 1 else ():
         title = f"Accuracy by channel and classifier: {task}"
@@ -49,18 +52,34 @@ def draw_by_channel(album: Album, summary: Summary, claims: Sequence[Claim]) -> 
             marked = _bars(canvas, summary, claims, "channels", channels, classifiers, case)
             canvas.caption = (
                 f"Telling apart {listed(census['classes'])} in {of_people(census['people'])}, "
-                f"from each channel alone and from all. {_key(marked)}"
+                f"from each channel alone and from all. {_key(summary, marked)}"
             )
+            if whole := [
+                term(e) for e in classifiers if not _present(summary, "channels", [e])[1:]
+            ]:
+                canvas.caption += f" No single channel was tried with {listed(whole)}."
 
 
-def _present(summary: Summary, column: Literal["features", "channels"]) -> list[str]:
-    """The column's values, the headline's first."""
-    found = [summary["headline"][column], *(row[column] for row in summary["results"])]
+def _present(
+    summary: Summary, column: Literal["features", "channels"], classifiers: list[str]
+) -> list[str]:
+    """The column's values for these classifiers, the headline's first."""
+    rows = (row for row in summary["results"] if row["classifier"] in classifiers)
+    found = [summary["headline"][column], *(row[column] for row in rows)]
     return list(dict.fromkeys(found))
 
 
-def _key(marked: bool) -> str:
-    return "Lines are 95% intervals." + " Diamonds are the published results." * marked
+def _key(summary: Summary, marked: bool) -> str:
+    key = "Lines are 95% intervals." + " Diamonds are the published results." * marked
+    return f"{key} {_adaptation_note(summary) * (_ADAPTED in _protocols(summary))}".strip()
+
+
+def _protocols(summary: Summary) -> list[str]:
+    lead = lead_protocol(summary)
+    return [
+        *[name for name in summary["headline"]["levels"] if name != lead][: MOST_PANELS - 1],
+        lead,
+    ]
 
 
 def _bars(
@@ -73,9 +92,8 @@ def _bars(
     case: dict[str, str],
 ) -> bool:
     """A panel for each protocol and a row for each name. Says whether it marked any claim."""
-    levels = summary["headline"]["levels"]
-    lead, own = lead_protocol(summary), summary["headline"].get("own_protocol")
-    protocols = [*[name for name in levels if name != lead][: MOST_PANELS - 1], lead]
+    levels, own = summary["headline"]["levels"], summary["headline"].get("own_protocol")
+    protocols = _protocols(summary)
     labels = canvas.labels(map(term, names))
     (panels,) = canvas.panels(1, len(protocols), left_in=look.room_in(labels), top_in=0.45)
     thickness, marked = 0.76 / len(classifiers), False

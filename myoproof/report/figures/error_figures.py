@@ -1,17 +1,24 @@
 """Where a classifier errs, and whether it beats chance: confusions, ROC and shuffled labels."""
 
+from collections.abc import Collection
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
-from myoproof.core.settings import SUBJECT
-from myoproof.core.words import counted
+from myoproof.core.settings import _ADAPTED, SUBJECT
+from myoproof.core.words import counted, of_people
 from myoproof.display import canvas as look
 from myoproof.display.album import Album
 from myoproof.display.canvas import FULL_IN, HALF_IN, INK, LEGEND_IN, MUTED, Canvas
-from myoproof.display.held_out import title_of
+from myoproof.display.held_out import (
+    _adaptation_note,
+    _is_tested_forward,
+    _plain_folds_note,
+    title_of,
+)
 from myoproof.display.terms import UNITS, p_text, percent, term
 from myoproof.evaluation.headline import headline_row, lead_protocol
 from myoproof.evaluation.result_types import ConfusionMatrix, Summary
@@ -101,6 +108,7 @@ def _confusions(
         for axes, (heading, matrix) in zip(row, panels.items(), strict=True):
             counts = np.array(matrix["counts"])
             shades = {SUBJECT: "Blues", summary["headline"].get("own_protocol"): "Greens"}
+            shades[_ADAPTED] = "Purples"
             shades |= dict.fromkeys(summary["headline"].get("elsewhere", {}), "RdPu")
             _matrix(axes, counts, shades.get(matrix["protocol"], "Oranges"))
             look.name_rows(axes, labels, shown=axes is row[0])
@@ -111,6 +119,8 @@ def _confusions(
             axes.set_title(f"{canvas.label(first)}\n{second}, {right}", size=8.5)
         row[0].set_ylabel("true")
         pooled = any(matrix["protocol"] in summary["repeats"] for matrix in panels.values())
+        if any(matrix["protocol"] == _ADAPTED for matrix in panels.values()):
+            warning += f" {_adaptation_note(summary)}".rstrip()
         canvas.caption = (
             f"Counts for {term(summary['headline']['classifier'])}, shaded by their share of the "
             f"true class.{' Repeated splits are summed.' * pooled}{warning}"
@@ -130,7 +140,8 @@ def _matrix(axes: Axes, counts: np.ndarray, colours: str) -> None:
     axes.spines[:].set_visible(False)
 
 
-def draw_roc(album: Album, summary: Summary) -> None:
+def draw_roc(album: Album, summary: Summary, networks: Collection[str] = ()) -> None:
+    """`networks` names the classifiers that are, or hold, one."""
     headline = summary["headline"]
     census = summary["tasks"][headline["task"]]
     binary = len(census["classes"]) == 2
@@ -165,6 +176,8 @@ def draw_roc(album: Album, summary: Summary) -> None:
             f"{target}, over {UNITS[headline['levels'][lead]]}. Area under the curve: {areas}. "
             "The dotted line is chance."
         ) + f" Only the first {MOST_CURVES} curves are drawn." * more
+        drawn = {curve["classifier"] for curve in curves}
+        canvas.caption += f" {_plain_folds_note(summary, drawn & {*networks})}".rstrip()
 
 
 def draw_permutations(album: Album, summary: Summary) -> None:
@@ -172,7 +185,9 @@ def draw_permutations(album: Album, summary: Summary) -> None:
     if not tests:
         return
     height_in = max(3.8, 1 + 1.3 * len(tests))
-    with album.picture("permutations", "Permutation test", HALF_IN, height_in) as canvas:
+    forward = _is_tested_forward(summary)
+    title = "Forward permutation test" if forward else "Permutation test"
+    with album.picture("permutations", title, HALF_IN, height_in) as canvas:
         column = canvas.panels(len(tests), top_in=0.45, down_in=0.55)[:, 0]
         sentences = [
             _null(canvas, axes, summary, protocol)
@@ -185,9 +200,10 @@ def draw_permutations(album: Album, summary: Summary) -> None:
                 (Line2D([], [], color=INK, linewidth=2), "true labels"),
             ]
         )
-        count = len(tests[lead_protocol(summary)]["shuffled"])
+        count = len(tests.get(lead_protocol(summary), next(iter(tests.values())))["shuffled"])
+        how = "The same predictions scored against" if forward else "The model refitted on"
         canvas.caption = (
-            f"The model refitted on {counted(count, 'shuffle')} of the labels, so p "
+            f"{how} {counted(count, 'shuffle')} of the labels, so p "
             f"cannot fall below {1 / (count + 1):.3g}. {' '.join(sentences)}"
         )
 
@@ -205,4 +221,5 @@ def _null(canvas: Canvas, axes: Axes, summary: Summary, protocol: str) -> str:
     axes.locator_params(axis="y", nbins=3, integer=True)
     mean = float(np.mean(test["shuffled"]))
     title += f", on the test's own {test['folds']} folds" if "folds" in test else ""
+    title += f", on {of_people(test['forward'])}" if "forward" in test else ""
     return f"{title}: {percent(test['observed'])}, against {percent(mean)} when shuffled."
