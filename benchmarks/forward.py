@@ -23,7 +23,7 @@ from myoproof.evaluation.splits import split_study
 from myoproof.evaluation.training import whole_problem
 
 SEED, SHUFFLES = 30, 39
-NULL_COHORTS, COVARIATE_COHORTS, OTHER_COHORTS = 400, 200, 100
+NULL_COHORTS, SLOW_COHORTS, POWER_COHORTS = 400, 200, 100
 NEAREST = Model(study="s", classifier="knn", settings={"k": 1})
 NETWORK = Model(study="s", classifier="network")
 Rng = np.random.Generator
@@ -152,10 +152,10 @@ def measure() -> Iterator[Row]:
     for title, case in NO_EFFECT.items():
         yield _row(f"No effect: {title}", case, ("naive",), NULL_COHORTS, True)
     network = Case(partial(diagnoses, (10, 10), 0), NETWORK)
-    yield _row("No effect: 10 + 10 people, network", network, (), COVARIATE_COHORTS, True)
+    yield _row("No effect: 10 + 10 people, network", network, (), SLOW_COHORTS, True)
     for title, case in ONLY_A_COVARIATE.items():
-        yield _row(f"Only {title}", case, ("holds",), COVARIATE_COHORTS, True)
+        yield _row(f"Only {title}", case, ("holds",), SLOW_COHORTS, True)
     for title, case in AN_EFFECT.items():
-        yield _row(f"An effect: {title}", case, ("refit",), OTHER_COHORTS, False)
+        yield _row(f"An effect: {title}", case, ("refit",), POWER_COHORTS, False)
     both = Case(with_sites, LDA)
-    yield _row("An effect: 4 SD in 20 + 20, and the site", both, ("holds",), OTHER_COHORTS, False)
+    yield _row("An effect: 4 SD in 20 + 20, and the site", both, ("holds",), POWER_COHORTS, False)
