@@ -290,6 +290,19 @@ studies:
       set_aside: {subject: [2A, 5A, 8A, 9A, 3N, 6N, 11N]}
     note: This is the knee's angle in gait, from the past second of four muscles' EMG.
 
+  knee_angle_network:
+    like: knee_angle
+    dataset: uci
+    preprocess: {select: {motion: gait}}
+    dwt: null
+    features: {title: raw, names: [raw]}
+    split:
+      tasks: {standing: null, seated: null}
+      protocols: {own: null}
+    relieff: null
+    evaluate: {model: knee_angle_conv_lstm, permutations: 99, permutation_folds: null}
+    note: A convolutional LSTM reads the same windows as knee_angle, as raw samples.
+
 models:
   knee_knn: {study: knee, classifier: knn, settings: {k: 1}, scale: false}
   knee_lda: {study: knee, classifier: lda, settings: {shrinkage: auto}, whole_only: true}
@@ -341,6 +354,10 @@ models:
         - {classifier: svm, settings: {kernel: rbf, balanced: true}}
         - {classifier: logistic, settings: {C: 0.1, balanced: true}}
   knee_angle_svr: {study: knee_angle, classifier: svr, settings: {kernel: rbf, C: 1.0}}
+  knee_angle_conv_lstm:
+    study: knee_angle_network
+    classifier: network
+    settings: {architecture: conv_lstm, epochs: 8, validation: 0, gain: 0.5}
 
 # Each paper's protocol under every combination of the settings that it leaves open.
 # These never change the defaults above, and a change to a setting in the grid does not rerun them.

@@ -55,7 +55,37 @@ studies:
     features: {title: amplitude, names: [log_rms, log_wl, dasdv]}
     evaluate: {model: gesture_control_lda, control: true}
 
+  gesture_adapted:
+    like: gesture
+    dataset: gestures
+    features: {title: armband_amplitude, names: [armband, log_rms, log_wl, dasdv]}
+    split:
+      protocols:
+        own: null
+        adapted: {by: adapted, column: session, repetitions: [1, 2], folds: 5}
+    evaluate: {model: gesture_adapted_lda}
+
+  gesture_network:
+    like: gesture_adapted
+    dataset: gestures
+    features: {title: raw, names: [raw]}
+    evaluate: {model: gesture_cnn, permutations: 99, permutation_folds: null}
+
 models:
+  gesture_adapted_lda: {study: gesture_adapted, classifier: lda, settings: {shrinkage: auto}}
+  gesture_cnn:
+    study: gesture_network
+    classifier: network
+    settings:
+      architecture: cnn
+      width: 48
+      dropout: 0.3
+      epochs: 15
+      batch_size: 128
+      validation: 0
+      gain: 0.15
+      rotation: 0.5
+      adapt_steps: 30
   gesture_control_lda: {study: gesture_control, classifier: lda, settings: {shrinkage: 0.2}}
   gesture_lda: {study: gesture, classifier: lda, settings: {shrinkage: auto}}
   gesture_ensemble:

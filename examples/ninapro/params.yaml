@@ -28,11 +28,10 @@ studies:
         published: {by: fixed, column: repetition, train: [1, 3, 4, 6, 8, 9, 10], test: [2, 5, 7], within: true}
     relieff: null
     evaluate:
-      model: fingers_trees
+      model: fingers_network
       task: glove
       level: window
-      permutations: 19 # the fewest that can show p <= 0.05; each costs seconds
-      permutation_folds: {subject: 2}
+      permutations: 19 # the fewest that can show p <= 0.05
       set_aside: {third: set_aside}
     note: >-
       The glove's sensors are not calibrated, so the errors are in its raw units. Each recording is
@@ -67,6 +66,10 @@ studies:
     note: Only windows inside one of the twelve movements are tested, and none of the rest between them.
 
 models:
+  fingers_network:
+    study: fingers
+    classifier: network
+    settings: {width: 64, epochs: 20, batch_size: 128, learning_rate: 0.005, validation: 0, max_rows: 6000}
   fingers_trees: {study: fingers, classifier: extra_trees, settings: {trees: 100, max_rows: 6000}}
   fingers_ridge: {study: fingers, classifier: ridge, settings: {alpha: 10.0}}
   movements_lda: {study: movements, classifier: lda, settings: {shrinkage: auto}}

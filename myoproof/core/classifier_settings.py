@@ -121,6 +121,7 @@ class _Network(Block):
     dropout: Annotated[_Number, Field(ge=0, lt=1)] = 0.1
     options: dict[str, Any] = {}
     epochs: _Count = 30
+    min_steps: _Count = 150
     batch_size: Annotated[int, _whole(100_000, least=4)] = 64
     learning_rate: _Positive = 0.003
     weight_decay: Annotated[_Number, Field(ge=0)] = 0.01

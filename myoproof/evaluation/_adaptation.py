@@ -1,13 +1,15 @@
 """The protocol `adapted`: pretrain on other people, and fine-tune on a person's first rows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from myoproof.core import parallel
 from myoproof.core.errors import InputError
+from myoproof.core.params import Classifier
 from myoproof.core.recording import Floats
 from myoproof.core.table import Integers
 from myoproof.evaluation.cross_validation import assemble
@@ -32,6 +34,9 @@ def _of_fold(repetition: Integers, counts: Sequence[int], job: tuple[Problem, In
     """(adapted and alone, 1 + counts, tested rows, columns of an answer)."""
     problem, roles = job
     assert problem.person is not None
+    if problem.classifier.classifier == "ensemble" and not problem.classifier.tune:
+        jobs = ((replace(problem, classifier=each), roles) for each in _members(problem.classifier))
+        return np.mean([_of_fold(repetition, counts, each) for each in jobs], axis=0)
     pretrained, tested = fit(problem, roles), np.flatnonzero(roles == Role.TEST)
     fine_tuned = _fine_tuning(problem, pretrained, seen(roles))
     found = np.full((2, 1 + len(counts), len(tested), problem.classes), np.nan, np.float32)
@@ -44,7 +49,7 @@ def _of_fold(repetition: Integers, counts: Sequence[int], job: tuple[Problem, In
             alone = _alone(problem, pretrained, learnt, needed=fine_tuned is None)
             found[1, at, own] = alone._answers(*rows) if alone else np.nan
             if fine_tuned:
-                answers = fine_tuned(np.flatnonzero(learnt))._answers(*rows)
+                answers = fine_tuned(np.flatnonzero(learnt), count)._answers(*rows)
             else:
                 answers = (before + found[1, at, own]) / 2
             if problem.numbers:  # The baseline, too, may learn from the person's own rows.
@@ -52,6 +57,13 @@ def _of_fold(repetition: Integers, counts: Sequence[int], job: tuple[Problem, In
                 answers[:, len(constant) :] = constant
             found[0, at, own] = answers
     return found
+
+
+def _members(ensemble: Classifier) -> Iterator[Classifier]:
+    """As classifiers of their own, so that each adapts in its own way."""
+    for at, member in enumerate(ensemble.settings["members"]):
+        own = {"classifier": member["classifier"], "settings": member.get("settings") or {}}
+        yield ensemble.model_copy(update=own | {"seed": ensemble.seed + at})
 
 
 def _alone(problem: Problem, pretrained: Fitted, learnt: np.ndarray, needed: bool) -> Fitted | None:
@@ -69,18 +81,21 @@ def _alone(problem: Problem, pretrained: Fitted, learnt: np.ndarray, needed: boo
 
 def _fine_tuning(
     problem: Problem, pretrained: Fitted, others: Integers
-) -> Callable[[Integers], Fitted] | None:
-    """What gives the model after it has learnt some rows. None if it has no way to train on."""
+) -> Callable[[Integers, int], Fitted] | None:
+    """What gives the model after it has learnt the rows of so many repetitions. None if it has no
+    way to train on."""
 
     def inputs(rows: Integers) -> Floats:
         return pretrained._inputs(problem.values[rows], problem.covariates_of(rows))
 
-    start = pretrained.estimator
+    def after(estimator: Any) -> Fitted:
+        return replace(pretrained, estimator=estimator)
+
+    start, y = pretrained.estimator, problem.y
     if isinstance(start, Discriminant | PseudoDiscriminant):
         assert problem.person is not None
-        start = _PretrainedDiscriminant().fit(
-            inputs(others), problem.y[others], problem.person[others]
-        )
-    if not hasattr(start, "adapted"):
-        return None
-    return lambda rows: replace(pretrained, estimator=start.adapted(inputs(rows), problem.y[rows]))
+        prior = _PretrainedDiscriminant().fit(inputs(others), y[others], problem.person[others])
+        return lambda rows, count: after(prior.adapted(inputs(rows), y[rows], count))
+    if hasattr(start, "adapted"):
+        return lambda rows, count: after(start.adapted(inputs(rows), y[rows]))
+    return None

@@ -10,9 +10,6 @@ from sklearn.covariance import ledoit_wolf
 from myoproof.models.base import Classifier
 from myoproof.models.frozen import Frozen
 
-_OTHERS_MEANS = 0.2
-_OTHERS_COVARIANCE = 0.7
-
 
 class _PretrainedDiscriminant(Classifier):
     """The new person's class means and covariance are each mixed with the other people's, as in
@@ -30,8 +27,9 @@ class _PretrainedDiscriminant(Classifier):
         self.frozen_ = self._linear(self._means, self._covariance)
         return self
 
-    def adapted(self, X: np.ndarray, y: np.ndarray) -> Self:
-        """A copy that has learnt those of these rows whose class it knows."""
+    def adapted(self, X: np.ndarray, y: np.ndarray, repetitions: int = 1) -> Self:
+        """A copy that has learnt those of these rows whose class it knows. Beside their number of
+        `repetitions`, the other people count as one more."""
         known = np.isin(y, self.classes_)
         if not known.any():
             return self
@@ -39,9 +37,9 @@ class _PretrainedDiscriminant(Classifier):
         present, own = np.unique(labels), _means_by(labels, rows)
         # What all of the person's classes share, such as a gain, moves the others' means too.
         means = self._means + (own - self._means[present]).mean(axis=0)
-        means[present] = _OTHERS_MEANS * means[present] + (1 - _OTHERS_MEANS) * own
-        covariance = _OTHERS_COVARIANCE * self._covariance
-        covariance += (1 - _OTHERS_COVARIANCE) * _covariance_within(labels, rows)
+        share = repetitions / (repetitions + 1)
+        means[present] += share * (own - means[present])
+        covariance = share * _covariance_within(labels, rows) + (1 - share) * self._covariance
         found = copy(self)
         found.frozen_ = self._linear(means, covariance)
         return found

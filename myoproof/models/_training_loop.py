@@ -7,8 +7,6 @@ from copy import deepcopy
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from myoproof.core.errors import InputError
 from myoproof.models.optional_torch import one_thread, torch
 
@@ -34,6 +32,8 @@ class _Loop:
     loss: Callable[[torch.Tensor, torch.Tensor], torch.Tensor]
     augment: Callable[[torch.Tensor], torch.Tensor]
     epochs: int
+    min_steps: int
+    """Few rows get more epochs, so that there are at least this many batches."""
     batch_size: int
     learning_rate: float
     weight_decay: float
@@ -49,15 +49,16 @@ class _Loop:
         optimiser = torch.optim.AdamW(weights, weight_decay=self.weight_decay, fused=True)
         count = min(len(training.inputs), self.max_rows or len(training.inputs))
         batches = math.ceil(count / self.batch_size)
-        shares = iter((np.arange(self.epochs * batches) + 0.5) / (self.epochs * batches))
+        epochs = max(self.epochs, math.ceil(self.min_steps / batches))
+        shares = ((step + 0.5) / (epochs * batches) for step in range(epochs * batches))
         losses, checks, kept, best = [], [], 0, None
-        for epoch in range(1, self.epochs + 1):
+        for epoch in range(1, epochs + 1):
             module.train()
             total = 0.0
             for batch in torch.randperm(len(training.inputs))[:count].tensor_split(batches):
                 done = next(shares)
                 rate = self.learning_rate * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP))
-                optimiser.param_groups[0]["lr"] = float(rate)
+                optimiser.param_groups[0]["lr"] = rate
                 inputs, targets = (each[batch].to(self.device) for each in training)
                 loss = self.loss(module(self.augment(inputs)), targets).mean()
                 optimiser.zero_grad()
@@ -102,7 +103,7 @@ def _device_named(name: str) -> torch.device:
 @contextmanager
 def _seeded(seed: int, device: torch.device) -> Iterator[None]:
     """Every draw follows from the seed, and the caller's generators are left as they were."""
-    gpus = [] if device.type == "cpu" else None
+    gpus: list[int] | None = [] if device.type == "cpu" else None
     with torch.random.fork_rng(devices=gpus), one_thread(), torch.enable_grad():
         (torch.manual_seed if gpus is None else torch.default_generator.manual_seed)(seed)
         yield

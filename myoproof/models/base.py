@@ -54,14 +54,14 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
 def _fitted_with(estimator: Any, X: np.ndarray, y: np.ndarray, **extras: Any) -> Any:
     """The estimator, fitted, and given those `extras` that are not None and that it takes."""
-    taken = _fit_parameters(type(estimator))
+    taken = _fit_parameters(type(estimator).fit)
     estimator.fit(X, y, **{k: v for k, v in extras.items() if v is not None and k in taken})
     return estimator
 
 
 @cache
-def _fit_parameters(kind: Any) -> list[str]:
-    return keywords(kind.fit)
+def _fit_parameters(fit: Any) -> list[str]:
+    return keywords(fit)
 
 
 def training_rows(

@@ -11,7 +11,7 @@ from myoproof.core.classifier_settings import _NETWORK, SETTINGS, Choice, _check
 from myoproof.core.errors import InputError
 from myoproof.core.params import validate
 from myoproof.core.user_code import is_import_path
-from myoproof.models.frozen import freeze
+from myoproof.models.frozen import _needing_torch, freeze
 
 
 class Rule(NamedTuple):
@@ -109,10 +109,10 @@ def build(
 
 
 def _class_of(classifier: str, numbers: bool) -> Any:
-    if numbers and classifier == _NETWORK:
-        from myoproof.models.network import _NetworkRegressor
-
-        return _NetworkRegressor
+    if classifier == _NETWORK:
+        with _needing_torch():
+            from myoproof.models.network import _NetworkClassifier, _NetworkRegressor
+        return _NetworkRegressor if numbers else _NetworkClassifier
     if numbers:
         from myoproof.models.regressors import _BY_NAME
 

@@ -2,7 +2,8 @@
 and no `network`."""
 
 import pickle
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -63,15 +64,15 @@ class Frozen:
     def _forward(self, X: np.ndarray) -> np.ndarray:
         if self.kind != _NETWORK:
             return KINDS[self.kind](X, self.facts, self.arrays)
-        from myoproof.models._stored_network import _answers_of
-
+        with _needing_torch():
+            from myoproof.models._stored_network import _answers_of
         return _answers_of(self._module, X, self.facts["numbers"])
 
     @cached_property
     def _module(self) -> Any:
         """Of a network: its torch module, from flat rows to logits or numbers."""
-        from myoproof.models._stored_network import _restored
-
+        with _needing_torch():
+            from myoproof.models._stored_network import _restored
         return _restored(self.facts, self.arrays)
 
     def check(self, columns: int, classes: int) -> None:
@@ -116,6 +117,17 @@ class Frozen:
             arrays = {name.removeprefix(prefix): self.arrays[name] for name in names}
             members.append(Frozen(member["kind"], member["facts"], arrays))
         return members
+
+
+@contextmanager
+def _needing_torch() -> Iterator[None]:
+    """Around the import of a network's code: a missing torch is for the user to mend."""
+    try:
+        yield
+    except ModuleNotFoundError as missing:
+        if missing.name != "torch":
+            raise
+        raise InputError(f"classifier: network. {missing}") from None
 
 
 def freeze(estimator: Any) -> Frozen:

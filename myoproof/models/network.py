@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from contextlib import nullcontext
 from copy import copy
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any, Self
 
@@ -81,14 +81,14 @@ class _Learner(BaseEstimator):
             self._run(loop, module, facts, _as_rows(X[learnt], y[learnt]), stopping)
 
     def _fine_tuned(self, X: np.ndarray, y: np.ndarray) -> Self:
-        """A copy that has trained on, for about `adapt_steps` batches of these rows alone."""
+        """A copy that has trained on, on these rows alone, for `adapt_steps` batches or one epoch."""
         chosen, facts, tuned = self._chosen, self.frozen_.facts, copy(self)
-        batches = math.ceil(min(len(y), chosen.max_rows or len(y)) / chosen.batch_size)
         with _seeded(self.random_state, _device_named(chosen.device)):
             module = _restored(facts, self.frozen_.arrays)
             loop = replace(
                 self._loop(module, y),
-                epochs=math.ceil(chosen.adapt_steps / batches),
+                epochs=1,
+                min_steps=chosen.adapt_steps,
                 learning_rate=chosen.adapt_learning_rate,
                 augment=replace(self._augmentation(), rotation=0),  # The armband is now in place.
             )
@@ -139,7 +139,7 @@ class _Learner(BaseEstimator):
             counts = np.bincount(y, minlength=len(module.offset))
             weights = len(y) / np.count_nonzero(counts) / np.maximum(counts, 1)
             loss = partial(_cross_entropy, weights if chosen.balanced else np.ones(len(counts)))
-        shared = {"epochs", "batch_size", "learning_rate", "weight_decay", "patience", "max_rows"}
+        shared = {each.name for each in fields(_Loop)} - {"device"}
         device = _device_named(chosen.device)
         return _Loop(loss, self._augmentation(), device=device, **chosen.model_dump(include=shared))
 

@@ -36,6 +36,7 @@ SETTINGS = {
     "ensemble": {"members": [{"classifier": "svm"}, {"classifier": "logistic"}]},
     "broad_learning": {"enhancement_nodes": 50},
     "extra_trees": {"trees": 5},
+    "network": {"width": 4, "epochs": 2, "min_steps": 2, "noise": 0.1},
 }
 
 

@@ -425,3 +425,11 @@ def test_live_warns_when_most_windows_are_unlike_every_class(
     options = "--source", str(tmp_path / "new.csv"), "--rate", "400", "--unit", "uV"
     main(["live", str(workspace / "data/models/lda"), *options])
     assert ("Check the electrodes" in capsys.readouterr().err) == is_said
+
+
+def test_a_model_stored_in_format_9_answers_as_it_did():
+    """Commit 3488eac trained model_v9 on the simulated recordings, and gave this answer."""
+    model = myoproof.load_model(Path(__file__).parents[1] / "cli/model_v9")
+    (decision,) = model.stream(window_s=3).push((300 + 20 * np.sin(np.arange(3000) / 300))[:, None])
+    assert model.regions is not None
+    np.testing.assert_allclose(table([decision]), [[3, 0.0454666, 0.9545334]], atol=1e-6)

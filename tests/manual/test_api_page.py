@@ -58,5 +58,6 @@ def test_the_version_rises_with_each_stored_format():
     formats = {"0.2.0": {"model": 7, "manifest": 3, "people": 1}}
     formats["0.3.0"] = {"model": 8, "manifest": 3, "people": 2}
     formats["0.4.0"] = {"model": 9, "manifest": 3, "people": 2}
+    formats["0.5.0"] = {"model": 10, "manifest": 3, "people": 2}
     now = {"model": model_file, "manifest": manifest, "people": stored_point}
     assert formats[myoproof.__version__] == {name: each.VERSION for name, each in now.items()}

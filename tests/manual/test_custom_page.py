@@ -41,9 +41,8 @@ def test_the_forest_is_tuned_ranked_compared_and_reported(finished):
     results = pd.read_csv(finished / "metrics/results.csv")
     forest = results[results["classifier"] == "RandomForestClassifier"]
     assert set(forest["features"]) == {"all", "relieff_top"}
-    assert pd.read_csv(finished / "metrics/comparisons.csv")["second"].tolist() == [
-        "RandomForestClassifier"
-    ]
+    first, *across = pd.read_csv(finished / "metrics/comparisons.csv")["second"]
+    assert first == "RandomForestClassifier" and "raw/network" in across
     tuned = read_json(finished / "data/results/studies/cohort.json")["tuned"]
     assert tuned["RandomForestClassifier"]["max_depth"] in (2, None)
     assert "custom.nets.Tiny" in (finished / "plots/report.html").read_text(encoding="utf-8")
@@ -70,7 +69,7 @@ def test_each_saved_model_predicts_away_from_its_workspace_on_trust_alone(
 
 def test_editing_one_file_reruns_only_what_imports_it(workspace, dvc):
     path = workspace / "custom/nets.py"
-    path.write_text(path.read_text().replace("epochs=30", "epochs=5"))
+    path.write_text(path.read_text().replace("filters=8", "filters=4"))
     ran = dvc(workspace, "repro") - {"stamp", "watch@cohort", "gather@cohort"}
     assert ran == {"train@tiny", "evaluate@raw", "plot@raw", "report"}
 

@@ -20,6 +20,7 @@ SMALL = {name: {} for name in CLASSIFIERS} | {
     "broad_learning": {"groups": 2, "enhancement_nodes": 60},
     "cnn": {"filters": 4, "epochs": 10},
     "pattern_net": {"epochs": 30},
+    "network": {"width": 8, "epochs": 1, "min_steps": 30, "learning_rate": 0.02},
     "ensemble": {
         "members": [{"classifier": "lda"}, {"classifier": "svm", "settings": {"kernel": "rbf"}}]
     },
@@ -39,7 +40,9 @@ def blobs(classes, rows=420):
 @every_classifier
 @pytest.mark.slow
 def test_each_classifier_keeps_the_scikit_learn_contract(name):
-    results = check_estimator(small(name), on_skip=None)
+    checks = ("check_methods_subset_invariance", "check_methods_sample_order_invariance")
+    rounding = dict.fromkeys(checks, "single precision") if name == "network" else None
+    results = check_estimator(small(name), on_skip=None, expected_failed_checks=rounding)
     assert sum(result["status"] == "passed" for result in results) > 40
 
 
@@ -93,13 +96,16 @@ def test_one_class_is_refused(name):
         small(name).fit(np.eye(4), [2, 2, 2, 2])
 
 
-@every_classifier
+# A network takes its settings as one mapping, and reads their defaults from the block itself.
+@pytest.mark.parametrize("name", [name for name in CLASSIFIERS if name != "network"])
 def test_the_catalog_offers_every_argument_of_the_estimator(name):
     arguments = set(small(name).get_params(deep=False)) - {"random_state", "channels"}
     assert arguments == set(CLASSIFIERS[name].settings)
 
 
-@pytest.mark.parametrize("name", [name for name in CLASSIFIERS if name != "ensemble"])
+@pytest.mark.parametrize(
+    "name", [name for name in CLASSIFIERS if name not in ("ensemble", "network")]
+)
 def test_the_defaults_of_the_settings_are_the_estimators(name):
     defaults = SETTINGS[name]().model_dump()
     assert defaults.items() <= build(name, {}, seed=0, channels=1).get_params().items()
@@ -163,7 +169,7 @@ import sys
 from myoproof.models import catalog, frozen
 catalog.check("cnn", {"filters": 3})
 print(sorted({"sklearn", "scipy", "torch", "numba"} & set(sys.modules)))
-for name in set(catalog.CLASSIFIERS) - {"cnn", "pattern_net", "ensemble"}:
+for name in set(catalog.CLASSIFIERS) - {"cnn", "network", "pattern_net", "ensemble"}:
     catalog.build(name, {}, seed=0, channels=1)
 print(sorted({"torch", "numba"} & set(sys.modules)))
 """
