@@ -1,4 +1,4 @@
-"""`myoproof export`: a trained model as C, or as an Arduino sketch."""
+"""`myoproof export`: a trained model as C, as an Arduino sketch, or as an ONNX graph."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -11,19 +11,31 @@ from myoproof.core.words import _quoted, counted, listed
 from myoproof.inference._export.arduino_sketch import BOARDS, Sketch
 from myoproof.inference._export.avr_costs import code_bytes
 from myoproof.inference._export.c_program import Program
-from myoproof.inference._export.export_coverage import check_covered
-from myoproof.inference._export.export_targets import Written, memory_of_c, write_c, write_sketch
+from myoproof.inference._export.export_coverage import check_covered, check_covered_by_onnx
+from myoproof.inference._export.export_targets import (
+    Written,
+    memory_of_c,
+    write_c,
+    write_onnx,
+    write_sketch,
+)
 from myoproof.inference._export.single_precision import lost_in_single_precision
 from myoproof.inference.model_file import load_model
 from myoproof.recorder.monitor import _print_warning
 
 _OF_SKETCHES = ("board", "per_count", "zero_count")
+_OF_STREAMS = ("vote", "unsure", "accept_unlike", "window")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("model", type=Path, metavar="MODEL", help="a file in data/models")
-    add("--to", required=True, choices=_TARGETS, help="C99 for any processor, or a sketch")
+    add(
+        "--to",
+        required=True,
+        choices=[*_TARGETS, "onnx"],
+        help="C99, a sketch, or ONNX for a network",
+    )
     add("--out", required=True, type=Path, metavar="DIR", help="the folder to write")
     _add_stream_options(parser)
     add_trust(parser)
@@ -40,6 +52,9 @@ def run(arguments: Namespace) -> None:
     for name in () if arguments.to == "arduino" else _OF_SKETCHES:
         if getattr(arguments, name) is not None:
             raise InputError(f"--{name.replace('_', '-')} is for --to arduino. Leave it out.")
+    if arguments.to == "onnx":
+        _to_onnx(arguments)
+        return
     model = load_model(arguments.model, arguments.trust)
     check_covered(model)
     stream = _stream_of(model, arguments, _print_warning)
@@ -47,6 +62,24 @@ def run(arguments: Namespace) -> None:
     print(worth(model))
     for note in stream.notes:
         _print_warning(note)
+
+
+def _to_onnx(arguments: Namespace) -> None:
+    for name in _OF_STREAMS:
+        if (given := getattr(arguments, name)) is not None and given is not False:
+            raise InputError(
+                f"--{name.replace('_', '-')} is for --to c and --to arduino, as an ONNX graph "
+                "answers each window by itself. Leave it out."
+            )
+    model = load_model(arguments.model, arguments.trust)
+    check_covered_by_onnx(model)
+    files, difference = write_onnx(model, arguments.model.name, worth(model), arguments.out)
+    print(f"Wrote {listed(files)} in {arguments.out}. The README says how to prepare the input.")
+    if difference is None:
+        _print_warning("The graph is unchecked. Run `pip install onnxruntime`, and export again.")
+    else:
+        print(f"Under onnxruntime, it differed from the saved model by at most {difference:.1g}.")
+    print(worth(model))
 
 
 def _to_c(program: Program, arguments: Namespace) -> None:
