@@ -3,12 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from myoproof.core.errors import InputError
+
+
+class _NoTorchError(ModuleNotFoundError, InputError):
+    """A program can catch it as a failed import, and a command prints it as one message."""
+
+
 try:
     import torch
 except ModuleNotFoundError as missing:
     if missing.name != "torch":
         raise
-    raise ModuleNotFoundError(
+    raise _NoTorchError(
         "This needs torch, which is not installed. Run `pip install torch`. Where torch has no "
         "wheel, as on an Intel Mac, use a classifier other than `network`. See docs/install.md.",
         name="torch",

@@ -24,7 +24,7 @@ def problems_of(place, arguments):
     try:
         found = reduce(getattr, name.split("."), import_module(module))
     except (ImportError, AttributeError) as error:
-        # The reference code on torch can be checked only where that extra is installed.
+        # What imports torch can be checked only where that has a wheel.
         return [] if error.name == "torch" else [f"{place}: {error}"]
     if arguments is None:
         return []
