@@ -82,7 +82,7 @@ def _paired_sheet(summaries: _Summaries, name: str, pairs: Sequence[_Pair]) -> S
             r2 = in_r2.get((pair.first, rival))
             cells += _cells(r2, True) if r2 else [""] * 3
         uses = _tested_persons_data(summaries[rival.study], rival.protocol, adaptation=False)
-        remarks = "other windows" * (not pair.same_windows), uses and f"with {uses}"
+        remarks = "other windows" * (not pair.same_windows), uses
         lines.append(Line([*cells, "; ".join(filter(None, remarks))]))
     columns = ["difference", "95% interval", "p"]
     if _is_of_numbers(summary):
