@@ -81,7 +81,7 @@ class _Learner(BaseEstimator):
             self._run(loop, module, facts, _as_rows(X[learnt], y[learnt]), stopping)
 
     def _fine_tuned(self, X: np.ndarray, y: np.ndarray) -> Self:
-        """A copy that has trained on, on these rows alone, for `adapt_steps` batches or one epoch."""
+        """A copy that has trained on these rows alone, for at least `adapt_steps` batches."""
         chosen, facts, tuned = self._chosen, self.frozen_.facts, copy(self)
         with _seeded(self.random_state, _device_named(chosen.device)):
             module = _restored(facts, self.frozen_.arrays)
