@@ -8,6 +8,7 @@ from myoproof.core.recording import Floats
 from myoproof.core.table import Integers
 from myoproof.evaluation.fitting import (
     Problem,
+    _fitted_side_by_side,
     _is_reported,
     _unfitted,
     fit,
@@ -20,6 +21,8 @@ from myoproof.evaluation.predictions import Predictions
 
 BLOCK_CELLS = 2**20
 MANY_FOLDS = 50
+_SIDE_BY_SIDE = 10
+"""The most folds that train as one."""
 
 
 def assemble(folds: Folds, by_fold: Iterable[Floats], every_role: bool) -> Predictions:
@@ -33,6 +36,11 @@ def predict_folds(job: tuple[Problem, Integers, bool]) -> Floats:
     problem, roles, every_role = job
     if not every_role and _by_refit(problem, roles):
         return np.vstack([refits(problem, problem.y[None], each, share=True)[0] for each in roles])
+    if len(roles) > 1 and _offers(problem, "_fitted_on_each"):
+        pairs = zip(
+            _fitted_side_by_side(problem, roles), _is_reported(roles, every_role), strict=True
+        )
+        return np.vstack([fitted.probabilities(problem.values[rows]) for fitted, rows in pairs])
     if len(roles) == 1 or not _all_at_once(problem):
         return np.vstack([predict_fold((problem, each, every_role)) for each in roles])
     training = (roles == Role.TRAINING) | (roles == Role.VALIDATION)
@@ -59,8 +67,13 @@ def _by_refit(problem: Problem, roles: Integers) -> bool:
 
 
 def _all_at_once(problem: Problem) -> bool:
+    return _is_small(problem) and _offers(problem, "fold_probabilities")
+
+
+def _offers(problem: Problem, method: str) -> bool:
+    """Whether the classifier has this way to fit many folds, and no fold needs a step before it."""
     is_plain = not problem.classifier.tune and problem.covariates is None
-    return is_plain and _is_small(problem) and hasattr(_unfitted(problem), "fold_probabilities")
+    return is_plain and hasattr(_unfitted(problem), method)
 
 
 def _spreads(values: Floats, training: np.ndarray) -> Floats:
@@ -83,6 +96,8 @@ def in_blocks(problem: Problem, roles: Integers) -> list[Integers]:
     size = MANY_FOLDS if _is_small(problem) and len(roles) >= 4 * MANY_FOLDS else 1
     if _all_at_once(problem):
         size = BLOCK_CELLS // (rows * max(rows, columns)) + 1
+    elif _offers(problem, "_fitted_on_each"):
+        size = min(_SIDE_BY_SIDE, 16 * BLOCK_CELLS // problem.values.size + 1)
     return [roles[first : first + size] for first in range(0, len(roles), size)]
 
 

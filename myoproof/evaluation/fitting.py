@@ -113,6 +113,21 @@ def fit(problem: Problem, roles: Integers) -> Fitted:
     return Fitted(estimator, centre, spread, problem.classes, adjustment, constant=constant)
 
 
+def _fitted_side_by_side(problem: Problem, roles: Integers) -> list[Fitted]:
+    """`fit` for each row of (folds, rows) roles, where the estimator has `_fitted_on_each`."""
+    by_fold = [seen(each) for each in roles]
+    scalings = [_scaling(problem, problem.values[rows]) for rows in by_fold]
+    tables = [
+        ((problem.values[rows] - centre) / spread, problem.y[rows])
+        for rows, (centre, spread) in zip(by_fold, scalings, strict=True)
+    ]
+    estimators = _unfitted(problem)._fitted_on_each(tables)
+    return [
+        Fitted(estimator, *scaling, problem.classes)
+        for estimator, scaling in zip(estimators, scalings, strict=True)
+    ]
+
+
 def _groups(problem: Problem, rows: Integers) -> Integers | None:
     """Each row's person or, within one person, its recording."""
     if problem.person is not None and np.ptp(problem.person[rows]):
