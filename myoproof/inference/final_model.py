@@ -96,13 +96,14 @@ def final_model(
     )
     # A lone recording is judged by its stretches.
     parts = design.recording if np.ptp(design.origin) else design._stand_ins
+    channels = problem.channels if problem.classifier.takes == "windows" else 0
     return kind(
         card,
         freeze(fitted.estimator),
         fitted.centre,
         fitted.spread,
         np.array([values.min(axis=0), values.max(axis=0)]),
-        likeness=Likeness.fit(problem.values[real], parts[real], design.person[real]),
+        likeness=Likeness.fit(problem.values[real], parts[real], design.person[real], channels),
         fingerprints=np.unique(np.array(list(map(fingerprint, by_recording)), np.int64)),
         adjustment=fitted.adjustment,
         regions=_regions_of(problem, fitted, real, study),

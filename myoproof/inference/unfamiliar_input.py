@@ -36,10 +36,18 @@ class Likeness:
     floors: Floats | None = None
     """The lowest value that each column has in the level, or 0 if it has no part in that.
     Models before format 7 have no level."""
+    channels: Integers | None = None
+    """One number, if a row is a window of samples. The distance is then of each channel's size."""
 
     @classmethod
-    def fit(cls, values: Floats, recording: Integers, person: Integers) -> Self:
-        """From (rows, columns), and whose each row is. One person's recordings stand for people."""
+    def fit(cls, values: Floats, recording: Integers, person: Integers, channels: int = 0) -> Self:
+        """From (rows, columns), and whose each row is. One person's recordings stand for people.
+
+        Give `channels` if each row is a window, with one channel's samples after another's.
+        """
+        if channels:
+            of_sizes = cls.fit(_sizes(values, channels), recording, person)
+            return replace(of_sizes, channels=np.array([channels]))
         owner = np.unique(person if np.ptp(person) else recording, return_inverse=True)[1]
         distances = []
         for group in range(min(GROUPS, owner.max() + 1)):
@@ -70,6 +78,7 @@ class Likeness:
 
     def remoteness(self, rows: Floats) -> float:
         """The median distance of a recording's rows, as a multiple of the limit."""
+        rows = rows if self.channels is None else _sizes(rows, int(self.channels[0]))
         return float(np.sqrt(np.median(self._squares(rows))) / max(self.limit[0], 1e-12))
 
     def _squares(self, values: Floats) -> Floats:
@@ -77,6 +86,13 @@ class Likeness:
         along = rows @ self.axes.T
         beside = np.square(rows - along @ self.axes).sum(axis=1)
         return np.square(along) @ (1 / self.variances[:-1]) + beside / self.variances[-1]
+
+
+def _sizes(windows: Floats, channels: int) -> Floats:
+    """Each channel's mean absolute value, SD and waveform length, as (windows, 3 x channels)."""
+    samples = windows.reshape(len(windows), channels, -1)
+    length = np.abs(np.diff(samples)).sum(axis=2)
+    return np.hstack([np.abs(samples).mean(axis=2), samples.std(axis=2), length])
 
 
 def _with_level(values: Floats, floors: Floats | None) -> Floats:

@@ -43,3 +43,18 @@ def test_amplitudes_at_another_gain_are_beyond_the_limit_in_both_directions(gain
     model, new = fitted(np.exp(people(rng, 30, 4) / 3)), np.exp(people(rng, 10, 4) / 3)
     assert np.mean([model.remoteness(row[None]) > 1 for row in new]) < 0.15
     assert all(model.remoteness(gain * row[None]) > 1 for row in new)
+
+
+def test_raw_windows_are_judged_by_the_size_and_the_speed_of_each_channel():
+    rng = np.random.default_rng(0)
+
+    def windows(count):
+        return rng.normal(size=(count, 2, 200)) * rng.uniform(0.8, 1.2, (count, 2, 1))
+
+    rows = np.arange(400)
+    model = Likeness.fit(windows(400).reshape(400, -1), rows // 2, rows // 20, channels=2)
+    usual = windows(20)
+    slow = np.repeat(usual[..., ::10], 10, axis=2)
+    for changed in (usual * 0.1, usual * [[1], [3]], usual + 2, slow):
+        assert model.remoteness(changed.reshape(20, -1)) > 1
+    assert model.remoteness(usual.reshape(20, -1)) < 1
