@@ -173,7 +173,8 @@ def example(arguments: "list[str]") -> int:
     os.environ["MYOPROOF_MIRROR"] = str(ROOT / Path(mirror).expanduser())
     status = python("-m", "dvc", "repro", *arguments, folder=workspace)
     if not status and not arguments:
-        shutil.copyfile(workspace / "metrics" / "results.csv", folder / "results.csv")
+        for table in ("results.csv", "comparisons.csv"):
+            shutil.copyfile(workspace / "metrics" / table, folder / table)
         print(f"\nWrote {folder / 'results.csv'}. Open {workspace / 'plots' / 'report.html'}.")
     return status
 

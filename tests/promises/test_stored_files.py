@@ -63,6 +63,13 @@ def without_cnn(table):
     return table[~(table == "cnn").any(axis=1)]
 
 
+def as_released(path):
+    """Without the pairs across studies and protocols, which comparisons.csv lists last."""
+    table = pd.read_csv(path)
+    own = (~table["first"].astype(str).str.contains("/")).sum() if "first" in table else None
+    return pd.read_csv(path, nrows=own)
+
+
 def uncorrected(table):
     """Without what has been corrected since: intervals and comparisons that ignored refitting, and
     AUCs that folds by person biased. Brier scores are new."""
@@ -81,7 +88,7 @@ def test_an_updated_workspace_keeps_its_params_its_stages_and_its_figures(releas
         assert {*read_yaml(now / "dvc.yaml")["stages"]} >= {*read_yaml(then / "dvc.yaml")["stages"]}
         for path in (then / "metrics").glob("*.csv"):
             before = pd.read_csv(path)
-            after = pd.read_csv(now / "metrics" / path.name).iloc[:, : before.shape[1]]
+            after = as_released(now / "metrics" / path.name).iloc[:, : before.shape[1]]
             if path.stem != "claims":
                 before, after = map(without_cnn, (before, after))
             pd.testing.assert_frame_equal(*map(uncorrected, (after, before)), atol=2e-4)
@@ -95,7 +102,7 @@ def test_an_updated_workspace_has_the_corrected_intervals_and_p_values(release, 
         (tmp_path / name, updated / name / "metrics") for name in WORKSPACES[release]
     ):
         for name in ("results.csv", "comparisons.csv"):
-            before, after = (without_cnn(pd.read_csv(each / name)) for each in (then, now))
+            before, after = (without_cnn(as_released(each / name)) for each in (then, now))
             pd.testing.assert_frame_equal(after[before.columns], before, atol=2e-4)
         for path in then.glob("*.json"):
             assert read_json(path).items() <= read_json(now / path.name).items()
