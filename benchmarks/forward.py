@@ -14,7 +14,7 @@ from myoproof.core.params import Model
 from myoproof.core.settings import SUBJECT, Level, Study
 from myoproof.core.table import ALL, Table
 from myoproof.evaluation._controls.all_checks import conclusion_of
-from myoproof.evaluation._forward import _forward_predictions, _forward_scores
+from myoproof.evaluation._prequential import _forward_predictions, _forward_scores
 from myoproof.evaluation.cross_validation import cross_validate
 from myoproof.evaluation.headline import SIGNIFICANT
 from myoproof.evaluation.intervals import permutation_p

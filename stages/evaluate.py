@@ -34,14 +34,16 @@ def main(params: Params, name: str) -> None:
         checks |= checked
     table, splits = load_table(files.features, files.measured), load_splits(files.split)
     summary = summarise(name, study, models, splits, cases, checks, table)
-    # Unless the study says otherwise, only files whose label changes over time are replayed.
+    # Unless the study says otherwise, only files whose label changes over time are replayed. A
+    # replay fits every fold again, which a network cannot afford.
     is_cut = not study.split._targets and any(source.stretch for source in table.sources)
     changes = is_cut and not splits.designs[study.evaluate.task].label_is_personal
-    if changes if study.evaluate.control is None else study.evaluate.control:
+    model, asked = models[study.evaluate.model], study.evaluate.control
+    if (changes and not model._has_network) if asked is None else asked:
         from myoproof.inference.replay import add_replay  # Slow to import.
 
         store = Store(paths.of_dataset(study.dataset).ingested)
-        add_replay(summary, store, table, splits, study, models[study.evaluate.model])
+        add_replay(summary, store, table, splits, study, model)
     if paper := paper_of(params, name):
         findings = read_json(paths.of_dataset(study.dataset).audit)["findings"]
         confounds = confounds_seen(findings, study.preprocess.channels)
@@ -56,8 +58,8 @@ def main(params: Params, name: str) -> None:
     write_json(
         paths.METRICS / f"{name}.json", {**study_metrics(summary), **summary.get("answers", {})}
     )
-    for key, model in models.items():
-        figures = classifier_metrics(summary, model.name)
+    for key, each in models.items():
+        figures = classifier_metrics(summary, each.name)
         write_json(paths.METRICS / "models" / name / f"{key}.json", figures)
     write_roc(summary, paths.PLOTS / "roc" / f"{name}.csv")
     write_confusion(summary, paths.PLOTS / "confusion" / f"{name}.csv")

@@ -19,7 +19,7 @@ COMMANDS = {
     "score": "test a trained model on another labelled cohort",
     "record": "record a person from an Arduino, an armband or a stream, with cues if you like",
     "live": "give a trained model's decisions for a signal as it arrives",
-    "export": "write a trained model as C, or as an Arduino sketch",
+    "export": "write a trained model as C, as an Arduino sketch, or as ONNX",
 }
 _MODULES = {"manifest": "draft_manifest", "live": "live_decisions"}
 

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NotRequired, TypedDict
 
 from myoproof.cli.number_worth import _about_numbers, _tested_on_numbers
+from myoproof.core.params import _tests_forward
 from myoproof.core.settings import SUBJECT, ConclusionName
 from myoproof.core.words import counted, listed, of_people
 from myoproof.display import verdict_words
-from myoproof.display.held_out import _normalisation, _tests_forward, calibrated_to
+from myoproof.display.held_out import _normalisation, calibrated_to
 from myoproof.display.terms import p_text
 from myoproof.display.verdict_words import place_of
 from myoproof.evaluation.verdict import _is_unsettled
@@ -157,7 +158,9 @@ def _where(card: Card) -> Iterator[str]:
     only = "" if card.elsewhere else ", and nowhere else"
     yield f"It was tested within the data set {_dataset(card)}{sites}{only}."
     for each in card.elsewhere:
-        test = "" if each.p_value is None else f" ({p_text(each.p_value)})"
+        is_of_one = each.by == "group" and _tests_forward(card.study, card.model)
+        where = f", for the largest {each.name} alone" * is_of_one
+        test = "" if each.p_value is None else f" ({p_text(each.p_value)}{where})"
         result = f"{each.balanced_accuracy:.0%}"
         if each.balanced_set_aside is not None:
             result = (

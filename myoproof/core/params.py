@@ -130,6 +130,12 @@ class Classifier(Choice):
         ]
 
 
+def _tests_forward(study: Study, model: Classifier) -> bool:
+    """Whether this model, as the study's headline, gets the forward permutation test."""
+    chosen = study.evaluate.chance_test
+    return chosen == "forward" if chosen else model._has_network
+
+
 class Model(Classifier):
     study: Name
     title: Name | None = None

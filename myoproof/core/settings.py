@@ -444,6 +444,11 @@ class Study(Block):
         others = [name for name in self.split.protocols if name != SUBJECT]
         if protocol and protocol not in others:
             raise ValueError(unknown("evaluate.paper_protocol", protocol, others))
+        if protocol and self.split.protocols[protocol].by == _ADAPTED:
+            raise ValueError(
+                "evaluate.paper_protocol needs a test against chance, and `adapted` has none. "
+                "Name another protocol. A paper's table can still name `adapted`."
+            )
         for name in self.evaluate.permutation_folds:
             if name not in self.split.protocols:
                 raise ValueError(unknown("evaluate.permutation_folds", name, self.split.protocols))

@@ -2,8 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from myoproof.core.params import Classifier
-from myoproof.core.settings import _ADAPTED, SUBJECT, Calibration, Study
+from myoproof.core.settings import _ADAPTED, SUBJECT, Calibration
 from myoproof.core.words import counted
 from myoproof.display.terms import protocol_title
 from myoproof.evaluation.headline import lead_protocol
@@ -75,12 +74,6 @@ def _learnt(repetitions: int) -> str:
 def _adapted_on(column: str | None) -> str:
     """What an adapted model is tested on, to follow "tested on"."""
     return f"each later {column} of theirs" if column else "their later repetitions"
-
-
-def _tests_forward(study: Study, model: Classifier) -> bool:
-    """Whether this model, as the study's headline, gets the forward permutation test."""
-    chosen = study.evaluate.chance_test
-    return chosen == "forward" if chosen else model._has_network
 
 
 def _is_tested_forward(summary: Summary) -> bool:

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myoproof.core.params import Classifier, Model
+from myoproof.core.params import Classifier, Model, _tests_forward
 from myoproof.core.settings import SUBJECT, Study
 from myoproof.core.table import Table
 from myoproof.core.words import counted
 from myoproof.evaluation import reliability
-from myoproof.evaluation._forward import _is_forward
 from myoproof.evaluation._forward_splits import _JOINED_FOLDS, _STEPS, _fewer_folds
 from myoproof.evaluation.folds import Role, Splits
 from myoproof.evaluation.targets import class_tuning
@@ -54,7 +53,7 @@ def workload(table: Table, splits: Splits, study: Study, model: Model, headline:
         name: len(f.roles) for (task, name), f in splits.folds.items() if task == settings.task
     }
     design, lead = splits.designs[settings.task], study.split.lead_protocol
-    is_forward = _is_forward(study, model)
+    is_forward = _tests_forward(study, model)
     most_groups = reliability._FEW_GROUPS if is_forward else reliability.GROUPS
     groups = min(most_groups, len(np.unique(design.person)))
     is_calibrated = SUBJECT in folds and not study.split._targets

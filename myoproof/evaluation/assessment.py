@@ -4,13 +4,12 @@ import math
 from typing import NamedTuple
 
 from myoproof.core.errors import InputError
-from myoproof.core.params import Model
+from myoproof.core.params import Model, _tests_forward
 from myoproof.core.quantity import _matching_any
 from myoproof.core.recording import Floats
 from myoproof.core.settings import SUBJECT, Study
 from myoproof.core.table import ALL, Table
 from myoproof.evaluation._controls.all_checks import check_exemptions, conclusion_of
-from myoproof.evaluation._forward import _is_forward
 from myoproof.evaluation.folds import Splits
 from myoproof.evaluation.headline import headline_of
 from myoproof.evaluation.intervals import permutation_p
@@ -61,7 +60,7 @@ def assess(
         return own.target.score(own.units())
 
     checks, forward, groups = Checks(), None, GROUPS
-    if is_headline and _is_forward(study, model):
+    if is_headline and _tests_forward(study, model):
         checks, forward = _forward_checks(table, splits, study, model, predicted)
         groups = _FEW_GROUPS
     elif is_headline:

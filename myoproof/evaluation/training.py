@@ -15,14 +15,14 @@ from myoproof.core.recording import Floats
 from myoproof.core.settings import SUBJECT, Study
 from myoproof.core.table import ALL, Integers, Table
 from myoproof.evaluation._adaptation import _adapted_predictions
-from myoproof.evaluation._forward import (
+from myoproof.evaluation._forward_splits import _fewer_folds, _unlinked_rows
+from myoproof.evaluation._prequential import (
     _among,
     _forward_predictions,
     _forward_scores,
     _tested_part,
     _tests_every_class,
 )
-from myoproof.evaluation._forward_splits import _fewer_folds, _unlinked_rows
 from myoproof.evaluation.cross_validation import assemble, in_blocks, predict_folds
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import Problem

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 from myoproof import __version__
 from myoproof.core.classifier_settings import _NETWORK
-from myoproof.core.params import RAW, Model, Params
+from myoproof.core.params import RAW, Model, Params, _tests_forward
 from myoproof.core.settings import SUBJECT, Preprocess, Protocol, Study
 from myoproof.core.words import counted, of_people
 from myoproof.core.words import listed as first_few
-from myoproof.display.held_out import _is_tested_forward, _tests_forward
+from myoproof.display.held_out import _is_tested_forward
 from myoproof.display.participant_words import _compared
 from myoproof.display.terms import UNITS, _covariates, as_in_params, listed
 from myoproof.evaluation.result_types import Conclusion, Summary

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 
 from myoproof import __version__
-from myoproof.core.params import Model, Params
+from myoproof.core.params import Model, Params, _tests_forward
 from myoproof.core.quantity import Quantity
 from myoproof.core.settings import SUBJECT, Protocol, Study
 from myoproof.core.words import counted, listed, of_people
-from myoproof.display.held_out import _is_tested_forward, _tests_forward
+from myoproof.display.held_out import _is_tested_forward
 from myoproof.display.terms import UNITS
 from myoproof.evaluation.result_types import Summary
 from myoproof.report import methods_paragraph as shared

@@ -5,14 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
 
 from myoproof.core.errors import InputError
-from myoproof.core.params import Params
+from myoproof.core.params import Params, _tests_forward
 from myoproof.core.settings import _ADAPTED, OWN, SUBJECT, ConclusionName, Evaluate
 from myoproof.display.held_out import (
     OWN_TITLE,
     _adapted_title,
     _learnt,
     _normalisation,
-    _tests_forward,
     calibrated_to,
     elsewhere_title,
 )

@@ -10,9 +10,10 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from myoproof import __version__
+from myoproof.core.params import _tests_forward
 from myoproof.core.words import counted, of_people
 from myoproof.display.amounts import _what
-from myoproof.display.held_out import _is_tested_forward, _tests_forward
+from myoproof.display.held_out import _is_tested_forward
 from myoproof.display.terms import KINDS, percent
 from myoproof.replication.claims import TOLERANCE
 from myoproof.replication.tally import OUTCOMES, tallies

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from myoproof.core.confound import Confound, bears_on, confound_sentence
+from myoproof.core.params import _tests_forward
 from myoproof.core.settings import _ADAPTED, SUBJECT
 from myoproof.core.words import counted, of_people
 from myoproof.core.words import listed as first_few
 from myoproof.display.held_out import (
     _adaptation_note,
     _normalisation,
-    _tests_forward,
     calibrated_to,
     calibration_sentence,
     title_of,
@@ -145,6 +145,9 @@ def _permutation_tests(summary: Summary, outcome: Outcome) -> Iterator[str]:
             if test.forward:
                 people = of_people(summary["permutations"][protocol]["forward"])
                 folds = f", in the forward permutation test of {people}"
+                elsewhere = summary["headline"].get("elsewhere", {}).get(protocol)
+                if elsewhere and elsewhere["by"] == "group":
+                    folds += f" of the largest {elsewhere['name']}"
             yield f"{title}{folds}: balanced accuracy is {test.text}."
 
 

@@ -18,8 +18,8 @@ from benchmarks.simulated_cohorts import LDA, cohort, features, labels, study
 from myoproof.core.errors import InputError
 from myoproof.core.params import Model
 from myoproof.core.table import ALL
-from myoproof.evaluation._forward import _forward_predictions
 from myoproof.evaluation._forward_splits import _forward_folds, _unlinked_rows
+from myoproof.evaluation._prequential import _forward_predictions
 from myoproof.evaluation._workload import workload
 from myoproof.evaluation.assessment import assess
 from myoproof.evaluation.folds import Role, seen

@@ -173,3 +173,10 @@ def test_a_person_with_too_few_repetitions_is_not_tested_but_still_pretrains():
 def test_an_adapted_protocol_cannot_hide_under_another_name(protocols, message):
     with pytest.raises(InputError, match=message):
         validate(Split, {"tasks": {"t": {}}, "protocols": protocols}, "params.yaml")
+
+
+def test_a_papers_protocol_cannot_be_the_adapted_one_which_has_no_test_against_chance():
+    study = study_of().model_dump(exclude_unset=True)
+    study["evaluate"]["paper_protocol"] = "adapted"
+    with pytest.raises(InputError, match="`adapted` has none"):
+        validate(Study, study, "params.yaml")

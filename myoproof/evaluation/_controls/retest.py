@@ -8,7 +8,8 @@ import numpy as np
 
 from myoproof.core.settings import SUBJECT, Level, Study
 from myoproof.core.table import Integers
-from myoproof.evaluation._forward import (
+from myoproof.evaluation._forward_splits import _joined_folds
+from myoproof.evaluation._prequential import (
     _among,
     _forward_predictions,
     _forward_scores,
@@ -16,7 +17,6 @@ from myoproof.evaluation._forward import (
     _tested_part,
     _tests_every_class,
 )
-from myoproof.evaluation._forward_splits import _joined_folds
 from myoproof.evaluation.cross_validation import cross_validate
 from myoproof.evaluation.design import Design
 from myoproof.evaluation.fitting import Problem

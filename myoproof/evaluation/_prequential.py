@@ -15,7 +15,6 @@ import numpy as np
 
 from myoproof.core import parallel
 from myoproof.core.errors import InputError
-from myoproof.core.params import Classifier
 from myoproof.core.recording import Floats
 from myoproof.core.settings import SUBJECT, Level, Study
 from myoproof.core.table import Integers
@@ -28,11 +27,6 @@ from myoproof.evaluation.folds import Folds, Role
 from myoproof.evaluation.permutations import _without_refits
 from myoproof.evaluation.predictions import Predictions
 from myoproof.evaluation.targets.kinds import held_out_score, target_of
-
-
-def _is_forward(study: Study, headline: Classifier) -> bool:
-    chosen = study.evaluate.chance_test
-    return chosen == "forward" if chosen else headline._has_network
 
 
 def _forward_predictions(problem: Problem, design: Design, study: Study) -> Predictions:
