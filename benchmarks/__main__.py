@@ -20,6 +20,7 @@ NAMES = (
     "verdicts",
     "regression",
     "forward",
+    "planning",
     "choices",
     "live",
     *ON_PUBLIC_DATA,

@@ -10,6 +10,7 @@ from myoproof.core.errors import one_message
 from myoproof.core.short_process import _limit_accelerate
 
 COMMANDS = {
+    "plan": "say how many people a study needs",
     "inspect": "show the format, channels and rates of a recording",
     "manifest": "list the recordings of a BIDS data set, or of a folder by their names",
     "audit": "check a cohort for duplicates, bad signals and confounds",
