@@ -259,6 +259,7 @@ studies:
       level: subject
       permutations: 199
       permutation_folds: {subject: 5}
+      learning_curve: true
     note: This uses the EMG alone. The two groups were mostly recorded in different years.
 
   knee_angle:

@@ -370,6 +370,8 @@ class Evaluate(Block):
     not_confounds: Words | None = None
     set_aside: dict[str, Words] = {}
     stop_when_settled: bool = False
+    learning_curve: bool | Annotated[list[PositiveInt], Field(min_length=1)] = False
+    """The numbers of training people at which the result is found again. True chooses some."""
     useful_above: float | None = None
     useful_below: PositiveFloat | None = None
     control: Control | bool | None = None
@@ -448,6 +450,10 @@ class Study(Block):
             raise ValueError(
                 "evaluate.paper_protocol needs a test against chance, and `adapted` has none. "
                 "Name another protocol. A paper's table can still name `adapted`."
+            )
+        if self.evaluate.learning_curve and self.split.lead_protocol != SUBJECT:
+            raise ValueError(
+                "evaluate.learning_curve is of new people. Add the protocol subject, or remove it."
             )
         for name in self.evaluate.permutation_folds:
             if name not in self.split.protocols:

@@ -8,7 +8,7 @@ from myoproof.core.settings import Level, Study
 from myoproof.core.table import Table
 from myoproof.evaluation.intervals import Estimate, permutation_p, wilson
 from myoproof.evaluation.predictions import Case
-from myoproof.evaluation.result_types import Conclusion, Figure, PermutationTest
+from myoproof.evaluation.result_types import Conclusion, Figure, PermutationTest, _PeoplePoint
 from myoproof.evaluation.scoring import _Scorer
 from myoproof.evaluation.targets.metric_names import OF_CLASSES
 
@@ -42,6 +42,13 @@ def of_joined(case: Case, conclusion: Conclusion | None) -> Iterator[Figure]:
         for metric, rounded in joined.get("scores", {}).items():
             level, n = joined["level"], joined["n"]
             yield Figure(**case.names(), level=level, metric=f"{metric}_joined", **rounded, n=n)
+
+
+def _of_people_curve(case: Case, scorer: _Scorer, curve: list[_PeoplePoint]) -> Iterator[Figure]:
+    level, n = scorer.level, scorer.units().distinct
+    for point in curve:
+        metric = f"{scorer.target.metrics.shown}_people_{point['people']}"
+        yield Figure(**case.names(), level=level, metric=metric, **point["result"], n=n)
 
 
 def of_shuffles(case: Case, scorer: _Scorer, test: PermutationTest, study: Study) -> list[Figure]:

@@ -10,6 +10,7 @@ from myoproof.core.table import Table
 from myoproof.core.words import counted
 from myoproof.evaluation import reliability
 from myoproof.evaluation._forward_splits import _JOINED_FOLDS, _STEPS, _fewer_folds
+from myoproof.evaluation._people_curve import _draws, _sizes
 from myoproof.evaluation.folds import Role, Splits
 from myoproof.evaluation.targets import class_tuning
 from myoproof.evaluation.training import _views
@@ -20,7 +21,7 @@ class Workload(NamedTuple):
 
     results: int
     """For the held-out predictions and the saved model and, of a headline model, for its
-    features' importance and the check of its probabilities."""
+    features' importance, the check of its probabilities and any learning curve."""
     shuffles: int
     each_covariate: int
     joined: int = 0
@@ -58,6 +59,9 @@ def workload(table: Table, splits: Splits, study: Study, model: Model, headline:
     groups = min(most_groups, len(np.unique(design.person)))
     is_calibrated = SUBJECT in folds and not study.split._targets
     checks = groups * (groups + 1) // 2 * is_calibrated
+    if settings.learning_curve:
+        sizes = _sizes(study, design, splits.folds[settings.task, SUBJECT])
+        checks += len(sizes) * _draws(model) * folds[SUBJECT]
     if is_forward:
         leading = splits.folds[settings.task, lead], study.split.protocols[lead], study.split.seed
         checks += len(_fewer_folds(design, *leading).roles)

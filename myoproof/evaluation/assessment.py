@@ -10,6 +10,7 @@ from myoproof.core.recording import Floats
 from myoproof.core.settings import SUBJECT, Study
 from myoproof.core.table import ALL, Table
 from myoproof.evaluation._controls.all_checks import check_exemptions, conclusion_of
+from myoproof.evaluation._people_curve import _people_curve
 from myoproof.evaluation.folds import Splits
 from myoproof.evaluation.headline import headline_of
 from myoproof.evaluation.intervals import permutation_p
@@ -89,4 +90,7 @@ def assess(
     seed = study.split.seed
     if protocol and (nested := nested_probabilities(problem, design, protocol, seed, groups)):
         checks["reliability"] = reliability(nested, groups)
+    if study.evaluate.learning_curve:
+        folds = splits.folds[task, SUBJECT]
+        checks["people_curve"] = list(_people_curve(problem, scorer(SUBJECT), folds, study))
     return Assessment(cases, checks, elsewhere)

@@ -326,6 +326,16 @@ class _AdaptedPoint(TypedDict):
     n: int
 
 
+class _PeoplePoint(TypedDict):
+    """The headline's accuracy, or mean absolute error, from so many training people."""
+
+    people: int
+    result: Rounded
+    change: Rounded | None
+    """The result from all the training people less this one, paired by tested person."""
+    p_value: float | None
+
+
 class Checks(TypedDict, total=False):
     """What else needed a refit. But for the last two, only a study's headline model has any."""
 
@@ -338,6 +348,7 @@ class Checks(TypedDict, total=False):
     importance: Importance
     conclusion: Conclusion
     reliability: Reliability
+    people_curve: list[_PeoplePoint]
     tuned: dict[str, dict[str, object]]
     """By classifier: what `tune` chose for the saved model."""
     learning: dict[str, _LearningCurve]
@@ -468,6 +479,7 @@ class Summary(Figures):
     tuned: NotRequired[dict[str, dict[str, object]]]
     learning: NotRequired[dict[str, _LearningCurve]]
     adaptation: NotRequired[list[_AdaptedPoint]]
+    people_curve: NotRequired[list[_PeoplePoint]]
     numbers: NotRequired[NumberDetails]
     answers: NotRequired[Answers]
     printed: NotRequired[list[PrintedRow]]

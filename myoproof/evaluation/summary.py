@@ -101,6 +101,8 @@ def summarise(
         summary["conclusion"] = checks["conclusion"]
     if checks.get("learning"):
         summary["learning"] = checks["learning"]
+    if "people_curve" in checks:
+        summary["people_curve"] = checks["people_curve"]
     _add_adaptation(summary, scored)
     _add_breakdowns(summary, scored, table)
     if isinstance(leading.design, NumberDesign):
@@ -158,6 +160,8 @@ def _results(
     if reliability := checks.get("reliability"):
         brier = {name: Estimate(reliability[name]) for name in ("brier", "brier_baseline")}
         yield from _result_rows.rows(headline, "recording", brier, reliability["n"])
+    if curve := checks.get("people_curve"):
+        yield from _result_rows._of_people_curve(headline, scored.like_headline(), curve)
     yield from _result_rows.of_joined(headline, checks.get("conclusion"))
     for case, scorer in scored.scorers.items():
         is_headline_model = case == headline._replace(task=case.task, protocol=case.protocol)

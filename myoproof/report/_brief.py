@@ -13,6 +13,7 @@ from myoproof.evaluation.headline import SIGNIFICANT
 from myoproof.evaluation.participants import RECORDINGS
 from myoproof.evaluation.result_types import Conclusion, Summary
 from myoproof.report import reasons, sentences
+from myoproof.report._curve_words import _more_people
 from myoproof.report.controller_words import _as_a_controller
 from myoproof.report.outcome import Outcome
 from myoproof.report.reasons import Reason
@@ -40,6 +41,7 @@ def brief(results: Results, outcome: Outcome) -> list[Reason]:
         "As a controller": _as_a_controller(summary),
         "Chance": sentences._against_chance(outcome),
         "What could explain it": _explanations(results, outcome, summary),
+        "More people": [_more_people(summary)],
         "What to do next": _next_steps(results, outcome, summary),
     }
     notes = reasons.cautions(results, outcome.study, brief=True)

@@ -15,6 +15,7 @@ from myoproof.evaluation.result_types import Conclusion, Summary
 from myoproof.features.chain import Chain
 from myoproof.report import reasons
 from myoproof.report._brief import _MOST_NAMED, _failed_order
+from myoproof.report._curve_words import _more_people
 from myoproof.report.number_outcome import _Error, _NumberOutcome
 from myoproof.report.reasons import Reason
 from myoproof.report.results import Results
@@ -30,6 +31,7 @@ def _number_brief(results: Results, outcome: _NumberOutcome) -> list[Reason]:
         "Result": _errors(outcome, summary),
         "Chance": _chance(outcome, study, summary),
         "What could explain it": _explanations(results, outcome, summary["conclusion"]),
+        "More people": [_more_people(summary)],
         "What to do next": _next_steps(results, outcome, summary["conclusion"]),
         "The target": _target(outcome, study, summary, results.of_arrays),
     }

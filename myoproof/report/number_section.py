@@ -9,6 +9,7 @@ from myoproof.display.held_out import calibration_note
 from myoproof.display.sheet import Sheet
 from myoproof.report import number_tables, study_tables
 from myoproof.report._paired_tables import _adapted_sheet, _paired_sheet
+from myoproof.report._tripod import _checklist
 from myoproof.report.number_brief import _number_brief
 from myoproof.report.number_methods import _number_methods
 from myoproof.report.number_outcome import _NumberOutcome
@@ -24,10 +25,11 @@ class _NumberSection(NamedTuple):
     further: list[Sheet]
     methods: str
     pictures: list[Picture]
+    checklist: Sheet | None = None
 
     @property
     def sheets(self) -> list[Sheet]:
-        return [*self.main, *self.further]
+        return [*self.main, *self.further, *filter(None, [self.checklist])]
 
 
 def _number_section(
@@ -42,7 +44,7 @@ def _number_section(
         notes = list(filter(None, [calibration_note(summary)]))
         return [replace(each, notes=[*each.notes, *notes]) for each in sheets if each.lines]
 
-    return _NumberSection(
+    section = _NumberSection(
         outcome,
         dataset,
         _number_brief(results, outcome),
@@ -63,3 +65,4 @@ def _number_section(
         _number_methods(results.params, summary, results.of_arrays, merged),
         read_album(paths.of_study(name).figures) if pictures is None else pictures,
     )
+    return section._replace(checklist=_checklist(results, name, section.sheets, section.pictures))

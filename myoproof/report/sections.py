@@ -14,6 +14,7 @@ from myoproof.replication.readings_tables import readings_sheets
 from myoproof.report import journal_tables, study_tables
 from myoproof.report._brief import brief
 from myoproof.report._paired_tables import _adapted_sheet, _paired_sheet
+from myoproof.report._tripod import _checklist
 from myoproof.report.controller_words import _controller_sheet
 from myoproof.report.methods_paragraph import methods_paragraph
 from myoproof.report.outcome import Outcome
@@ -41,6 +42,7 @@ class StudySection:
     methods: str = ""
     brief: list[Reason] = field(default_factory=list)
     """The result, chance, what could explain it, and what to do next."""
+    checklist: Sheet | None = None
 
     @property
     def sheets(self) -> list[Sheet]:
@@ -51,6 +53,7 @@ class StudySection:
             *self.of_readings,
             self.readings,
             *self.further,
+            *filter(None, [self.checklist]),
         ]
         return [sheet for sheet in every if sheet.lines or sheet.written_empty]
 
@@ -93,7 +96,7 @@ def study_section(
     def declared(sheet: Sheet) -> Sheet:
         return replace(sheet, notes=[*sheet.notes, note]) if note else sheet
 
-    return StudySection(
+    section = StudySection(
         outcome=outcome,
         dataset=dataset,
         reasons=reasons(results, outcome),
@@ -111,6 +114,7 @@ def study_section(
         methods=methods_paragraph(results.params, summary, results.of_arrays, merged),
         brief=brief(results, outcome),
     )
+    return replace(section, checklist=_checklist(results, name, section.sheets, pictures))
 
 
 def _basis(results: Results, name: str) -> Iterator[Reason]:

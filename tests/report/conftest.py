@@ -43,6 +43,7 @@ def cohort(tmp_path_factory, root, run_stages):
     study["preprocess"]["band"] = None
     study["features"] = {"names": ["log_rms", "zc"], "average_windows": True, "each_channel": True}
     study["evaluate"]["permutations"] = 19
+    study["evaluate"]["learning_curve"] = [12]
     study["note"] = "<script>alert(1)</script>"
     del params["models"]["svm"]
     write_params(folder / "params.yaml", params)

@@ -1,4 +1,4 @@
-"""How models learn: from a tested person's first repetitions, and from one epoch to the next."""
+"""How models learn: from a person's first repetitions, from more people, and in each epoch."""
 
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from myoproof.core.settings import SUBJECT
 from myoproof.core.words import of_people
 from myoproof.display.album import Album
 from myoproof.display.amounts import _in_unit
@@ -15,6 +16,7 @@ from myoproof.display.held_out import _adapted_on
 from myoproof.display.terms import UNITS, term
 from myoproof.evaluation.headline import headline_row
 from myoproof.evaluation.result_types import Summary, _AdaptedPoint, _LearningCurve
+from myoproof.report._curve_words import _more_people
 
 _MOST_PANELS = 4
 _STYLES: dict[str, dict[str, Any]] = {
@@ -46,15 +48,7 @@ def _draw_adaptation(album: Album, summary: Summary) -> None:
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
             axes.tick_params(labelleft=axes is row[0])
             axes.grid(axis="y")
-        what = f"accuracy on {UNITS[headline['levels']['adapted']]}"
-        if quantity:
-            what = _in_unit("mean absolute error", quantity["unit"])
-            row[0].set_ylim(bottom=0)
-        else:
-            row[0].set_ylim(top=1.01)
-            row[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-            row[0].yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        row[0].set_ylabel(canvas.label(what, 36))
+        row[0].set_ylabel(canvas.label(_result_axis(row[0], summary, "adapted"), 36))
         entries = ("adapted", "pretrained and adapted"), ("alone", "those repetitions alone")
         canvas.legend([(Line2D([], [], **_STYLES[each]), text) for each, text in entries])
         metric = "mae_set_aside" if quantity else "accuracy_set_aside"
@@ -66,6 +60,38 @@ def _draw_adaptation(album: Album, summary: Summary) -> None:
             "so only the point at 0 is a result on new people. Every point is tested on "
             f"{_adapted_on(headline['adapted']['column'])}, for {of_people(points[0]['people'])}"
             f"{everyone}. Upright lines are 95% intervals.{_more(names)}"
+        )
+
+
+def _result_axis(axes: Axes, summary: Summary, protocol: str) -> str:
+    """Scale the upright axis for the headline's accuracy or error, and give its label."""
+    headline = summary["headline"]
+    if quantity := summary["tasks"][headline["task"]].get("quantity"):
+        axes.set_ylim(bottom=0)
+        return _in_unit("mean absolute error", quantity["unit"])
+    axes.set_ylim(top=1.01)
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    return f"accuracy on {UNITS[headline['levels'][protocol]]}"
+
+
+def _draw_people_curve(album: Album, summary: Summary) -> None:
+    if not (points := summary.get("people_curve")):
+        return
+    with album.picture("people_curve", "Would more people help?", HALF_IN, 3.8) as canvas:
+        ((axes,),) = canvas.panels(1, 1, left_in=0.8)
+        people, results = [each["people"] for each in points], [each["result"] for each in points]
+        axes.plot(people, [each["value"] for each in results], "o-", c=BLUE, markersize=5)
+        for at, each in zip(people, results, strict=True):
+            if each["ci_low"] is not None and each["ci_high"] is not None:
+                axes.plot([at, at], [each["ci_low"], each["ci_high"]], c=BLUE, linewidth=0.9)
+        axes.set(xlabel="training people", xlim=(0, 1.05 * people[-1]))
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.set_ylabel(canvas.label(_result_axis(axes, summary, SUBJECT), 36))
+        axes.grid(axis="y")
+        canvas.caption = (
+            "Everyone is tested as a new person, by models of so many other people. Upright lines "
+            f"are 95% intervals. {_more_people(summary)}"
         )
 
 

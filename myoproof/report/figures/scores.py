@@ -28,6 +28,7 @@ def draw_scores(
         _draw_classes(album, summary, ranked, networks)
     _learning_figures._draw_adaptation(album, summary)
     _learning_figures._draw_learning(album, summary)
+    _learning_figures._draw_people_curve(album, summary)
 
 
 def _draw_classes(
