@@ -67,6 +67,7 @@ def test_each_row_of_the_manuals_tables_is_a_result(root, figure):
                 "gesture gesture subject accuracy_set_aside",
                 "gesture_calibrated gesture subject accuracy_set_aside",
                 "gesture gesture own accuracy_set_aside",
+                "gesture_adapted gesture adapted accuracy_set_aside",
             ],
         ),
         (
