@@ -11,6 +11,7 @@ from myoproof.core import paths
 from myoproof.core.errors import InputError, unknown
 from myoproof.core.params import Fetch, Params, read_yaml, validate
 from myoproof.core.settings import Block, Name, Words
+from myoproof.replication._claimed_order import Order
 
 _KEYS = ("protocol", "metric", "task", "classifier", "features", "channels", "level")
 """The columns of results.csv by which a figure is looked up."""
@@ -85,14 +86,6 @@ class FeatureTable(Block):
     def _check(self) -> Self:
         _one_for_each(self.features, self.recordings, "recordings")
         return self
-
-
-class Order(Block):
-    """A claim that some classifiers beat others."""
-
-    tiers: list[list[str]]
-    """Best first."""
-    notes: list[str] = []
 
 
 class Paper(Block):
