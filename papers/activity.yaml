@@ -3,6 +3,9 @@ title: Lower-limb activity
 source: Issa and Khaled, power-spectrum texture and Broad Learning on the UCI lower-limb set
 dataset: uci
 headline: {table: "3", row: broad_learning, column: all}
+version: 2
+# It never says what one case is, or how many there are.
+test: {people: 22, folds: 10}
 order:
   tiers: [[broad_learning], [cnn], [svm, lda]]
   notes:
@@ -15,6 +18,7 @@ tables:
   "2":
     title: Normal group, three motions
     case: {protocol: paper, task: normal_3, metric: accuracy}
+    test: {people: 11}
     rows_are: classifier
     columns_are: channels
     columns: [RF, BF, VM, ST, all]
@@ -26,6 +30,7 @@ tables:
   "3":
     title: Abnormal group, two motions
     case: {protocol: paper, task: abnormal_2, metric: accuracy}
+    test: {people: 11}
     rows_are: classifier
     columns_are: channels
     columns: [RF, BF, VM, ST, all]

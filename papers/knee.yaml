@@ -3,10 +3,14 @@ title: Knee abnormality
 source: Hybrid features and KNN on the UCI lower-limb set (our copy has no title or authors)
 dataset: uci
 headline: {table: "2", row: hybrid, column: accuracy}
+version: 2
+# It does not say that its splits are stratified means, but its fractions show it.
+test: {positives: 11, negatives: 11, people: 22, stratified: true, averaging: mean}
 tables:
   "1":
     title: KNN, 40% for training
     case: {protocol: paper_40, classifier: knn}
+    test: {test_share: 0.6}
     runs: 50 # its fractions fit 50 splits that test 7 + 7 people, and in Table 2, 2 + 2
     rows_are: features
     columns_are: metric
@@ -23,6 +27,7 @@ tables:
   "2":
     title: KNN, 80% for training
     case: {protocol: paper_80, classifier: knn}
+    test: {test_share: 0.2}
     runs: 50
     rows_are: features
     columns_are: metric
@@ -37,7 +42,6 @@ tables:
       max: [50, 100, 0, 0.5, 0, 0.5]
       hybrid: [93.5, 100, 87, 0.9167, 0.98, 0.065]
     misprints: [[burg, specificity]]
-    notes: [Burg's specificity is printed as 5; that row's accuracy implies 55.]
   "3":
     title: Other classifiers
     quoted: true

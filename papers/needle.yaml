@@ -3,6 +3,9 @@ title: Needle EMG
 source: Awsaj and Farhan, Intelligent System for Electromyography (EMG) Signals Classification, 2019
 dataset: emglab
 headline: {table: text, row: svm, column: accuracy}
+version: 2
+# The number of people is the data set's, as the paper gives none.
+test: {positives: 100, negatives: 185, people: 15, test_cases: 185, split_by: recording}
 tables:
   text:
     title: Accuracy stated in the text

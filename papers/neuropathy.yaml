@@ -5,6 +5,16 @@ source: >-
   Neural Networks
 dataset: null # private
 headline: {table: II, row: hidden_7, column: overall}
+version: 2
+test:
+  positives: 50
+  negatives: 50
+  people: 20
+  test_share: 0.15
+  validation_share: 0.15
+  split_by: recording
+  copies_before_split: true
+  selected_on_test: true
 tables:
   II:
     title: Accuracy by number of hidden units

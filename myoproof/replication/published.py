@@ -8,10 +8,13 @@ from typing import Annotated, Literal, NamedTuple, Self, get_args
 from pydantic import Field, PositiveInt, model_validator
 
 from myoproof.core import paths
+from myoproof.core._bounded_yaml import parsed
 from myoproof.core.errors import InputError, unknown
-from myoproof.core.params import Fetch, Params, read_yaml, validate
+from myoproof.core.params import Fetch, Params, validate
 from myoproof.core.settings import Block, Name, Words
 from myoproof.replication._claimed_order import Order
+from myoproof.replication._printed_digits import spelled_document, spelled_row
+from myoproof.replication._stated_facts import Facts
 
 _KEYS = ("protocol", "metric", "task", "classifier", "features", "channels", "level")
 """The columns of results.csv by which a figure is looked up."""
@@ -19,7 +22,7 @@ _KEYS = ("protocol", "metric", "task", "classifier", "features", "channels", "le
 
 class PaperTable(Block):
     title: str
-    case: dict[str, str]
+    case: dict[str, str] = {"protocol": "paper"}
     rows_are: str = "classifier"
     columns_are: str = "metric"
     columns: Words
@@ -34,6 +37,13 @@ class PaperTable(Block):
     """How many runs of the protocol each figure is the mean of."""
     misprints: list[tuple[str, str]] = []
     """By row and column."""
+    test: Facts = Facts()
+    """Where this table's test set or protocol differs from the paper's."""
+    spelled: dict[str, list[str]] = {}
+    """The rows with their trailing zeros. The reader fills this in from the file's text."""
+
+    def _texts(self, row: str) -> list[str]:
+        return self.spelled.get(row) or spelled_row(None, "", row, self.rows[row])
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -96,7 +106,8 @@ class Paper(Block):
     tables: dict[Name, PaperTable]
     feature_tables: dict[Name, FeatureTable] = {}
     order: Order | None = None
-    version: Literal[1] = 1
+    test: Facts = Facts()
+    version: Literal[1, 2] = 2
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -110,6 +121,9 @@ class Paper(Block):
         metric = next(cell.metric for cell in cells(self) if cell[:3] == place)
         if not metric.startswith("accuracy"):
             raise ValueError(f"headline must be an accuracy, and not {metric}.")
+        for name, each in self.tables.items():
+            if problem := each.test.over(self.test).problem():
+                raise ValueError(f"tables.{name}.test, with the paper's `test`: {problem}")
         return self
 
 
@@ -143,7 +157,12 @@ def _files() -> dict[str, Path]:
 
 @cache
 def _read(path: Path, content: bytes) -> Paper:
-    return validate(Paper, read_yaml(path), path)
+    paper = validate(Paper, parsed(content, path), path)
+    document, tables = spelled_document(content), {}
+    for name, table in paper.tables.items():
+        spelled = {row: spelled_row(document, name, row, each) for row, each in table.rows.items()}
+        tables[name] = table.model_copy(update={"spelled": spelled})
+    return paper.model_copy(update={"tables": tables})
 
 
 def paper_of(params: Params, study: str) -> Paper | None:
