@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import pywt
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
@@ -22,6 +22,7 @@ class Options(Block):
     zc_threshold: NonNegativeFloat = 0
     ssc_threshold: NonNegativeFloat = 0
     wamp_threshold: NonNegativeFloat = 0.01
+    petrosian_counts: Literal["ssc", "zc"] = "ssc"
     ar_order: Annotated[int, Field(ge=1, le=100)] = 4
     renyi_alpha: Annotated[float, Field(gt=0, le=50)] = 2
     renyi_bins: Annotated[int, Field(ge=2, le=4096)] = 10
@@ -32,6 +33,7 @@ class Options(Block):
     spectrum_segment_s: Seconds = 0.25
     spectral_shape_low_hz: NonNegativeFloat = 10
     band_edges_hz: Edges = (10, 30, 60, 100, 150, 250, 500)
+    snr_band_hz: tuple[NonNegativeFloat, PositiveFloat] = (20, 500)
     texture_band_hz: tuple[NonNegativeFloat, PositiveFloat] = (10, 250)
     texture_log: bool = True
     texture_segment_s: Seconds = 0.25
@@ -49,7 +51,7 @@ class Options(Block):
     interference_octaves: Annotated[int, Field(ge=1, le=12)] = 6
     interference_epoch_s: Annotated[float, Field(ge=0.05, le=60)] = 0.5
 
-    @field_validator("band_edges_hz", "history_edges")
+    @field_validator("band_edges_hz", "snr_band_hz", "history_edges")
     @classmethod
     def _rising(cls, edges: tuple[float, ...]) -> tuple[float, ...]:
         if any(low >= high for low, high in pairwise(edges)):

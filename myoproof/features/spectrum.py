@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from myoproof.features.arithmetic import centred, floored_log, pick, ratio
+from myoproof.features.arithmetic import centred, floored_log, pick, ratio, standardised
 from myoproof.features.batch import Batch, Parts, Values
 from myoproof.signals.stft import Spectrum, mean_power
 
@@ -35,11 +35,7 @@ def band_power(batch: Batch) -> Parts:
     edges_hz = batch.options.band_edges_hz
     batch.require_frequency("band_edges_hz", edges_hz[-2])
     frequencies_hz, density = batch.shared(_spectrum)
-    bounds_hz = _bin_bounds_hz(batch)
-    inside = {
-        f"{low:g}-{high:g}Hz": np.diff(bounds_hz.clip(low, high)) / np.diff(bounds_hz)
-        for low, high in pairwise(edges_hz)
-    }
+    inside = {f"{low:g}-{high:g}Hz": _inside(batch, low, high) for low, high in pairwise(edges_hz)}
     return {
         band: (density * share).sum(axis=-1) * frequencies_hz[1] for band, share in inside.items()
     }
@@ -55,13 +51,42 @@ def spectral_shape(batch: Batch) -> Parts:
     batch.require_frequency("spectral_shape_low_hz", low_hz)
     frequencies_hz, density = batch.shared(_spectrum)
     density = density * (frequencies_hz >= low_hz)
-    shares = ratio(density, density.sum(axis=-1, keepdims=True))
-    entropy = -(shares * floored_log(shares)).sum(axis=-1)
     logs = floored_log(_quantiles_hz(batch, density, RANKS), max(low_hz, frequencies_hz[1]) / 2)
     return {
         **{f"log_p{rank:02}_hz": log for rank, log in zip(RANKS, logs, strict=True)},
-        "log_bandwidth_hz": entropy + np.log(frequencies_hz[1]),
+        "log_bandwidth_hz": _entropy(density) + np.log(frequencies_hz[1]),
     }
+
+
+def spectral_entropy(batch: Batch) -> Values:
+    """-sum of p log p in nats, where p is each frequency's share of the sum of P(f)."""
+    return _entropy(batch.shared(_spectrum).density)
+
+
+def spectral_recurrence(batch: Batch) -> Values:
+    """The share of the frequencies at which P(f) is over one standard deviation above its mean."""
+    return (standardised(batch.shared(_spectrum).density) > 1).mean(axis=-1)
+
+
+def signal_to_noise(batch: Batch) -> Values:
+    """All the power over the power outside `snr_band_hz`, in dB. At most 120."""
+    low_hz, high_hz = batch.options.snr_band_hz
+    batch.require_frequency("snr_band_hz", low_hz)
+    density = batch.shared(_spectrum).density
+    total, outside = density.sum(axis=-1), 1 - _inside(batch, low_hz, high_hz)
+    noise_share = ratio((density * outside).sum(axis=-1), total)
+    return np.where(total > 0, -10 * floored_log(noise_share) / np.log(10), 0)
+
+
+def _entropy(density: Values) -> Values:
+    shares = ratio(density, density.sum(axis=-1, keepdims=True))
+    return -(shares * floored_log(shares)).sum(axis=-1)
+
+
+def _inside(batch: Batch, low_hz: float, high_hz: float) -> Values:
+    """The share of each bin's width that lies in the band."""
+    bounds_hz = _bin_bounds_hz(batch)
+    return np.diff(bounds_hz.clip(low_hz, high_hz)) / np.diff(bounds_hz)
 
 
 def _spectrum(batch: Batch) -> Spectrum:

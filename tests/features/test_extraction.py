@@ -102,6 +102,7 @@ def test_flat_windows_and_lone_spikes_give_finite_values(level, length):
 def test_any_finite_window_at_any_rate_gives_finite_values(windows, rate_hz):
     options = {"wavelet": "haar", "wavelet_level": 2, "scattering_top_hz": rate_hz / 3}
     options |= {"band_edges_hz": [0, 1, 2], "texture_band_hz": [0, 24], "spectral_shape_low_hz": 1}
+    options["snr_band_hz"] = [1, 500]
     names = [name for name in ALL if name != "texture" or rate_hz > 48]
     assert np.isfinite(extract_features(windows, names, rate_hz, **options)).all()
 

@@ -173,3 +173,30 @@ def test_linear_texture_peaks_at_a_tone_when_the_bins_fall_between_the_transform
     x = np.sin(2 * np.pi * 122 * np.arange(4000) / 1926)
     texture = describe(x, "texture", 1926, texture_log=False)
     assert max(texture, key=texture.get) in {"115-120Hz", "120-125Hz", "125-130Hz"}
+
+
+@pytest.mark.parametrize(("counts", "changes"), [("ssc", 4), ("zc", 2)])
+def test_the_petrosian_dimension_follows_its_formula(describe, counts, changes):
+    expected = np.log10(6) / (np.log10(6) + np.log10(6 / (6 + 0.4 * changes)))
+    found = describe([1, 3, 2, 4, -1, 5], "petrosian", petrosian_counts=counts)
+    assert found[""] == pytest.approx(expected)
+
+
+def test_a_straight_line_has_a_petrosian_dimension_of_one(describe):
+    assert describe(np.arange(50.0), "petrosian")[""] == 1
+
+
+def test_spectral_entropy_and_recurrence_are_those_of_scipys_spectrum(describe):
+    samples = signal.lfilter([1], [1, -0.8], np.random.default_rng(1).normal(size=4000))
+    taper = signal.windows.kaiser(250, 6)
+    _, density = signal.welch(samples - samples.mean(), 1000, taper, detrend=False)
+    assert describe(samples, "spectral_entropy")[""] == pytest.approx(stats.entropy(density))
+    assert describe(samples, "spectral_recurrence")[""] == np.mean(stats.zscore(density) > 1) > 0
+
+
+@pytest.mark.parametrize(("band_hz", "noise_power"), [((20, 300), 1), ((300, 500), 9)])
+def test_snr_is_all_the_power_over_that_of_the_tone_outside_the_band(
+    describe, band_hz, noise_power
+):
+    found = describe(sine(100, 3) + sine(400), "snr", snr_band_hz=band_hz)
+    assert found[""] == pytest.approx(10 * np.log10(10 / noise_power), abs=1e-3)
