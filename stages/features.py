@@ -7,6 +7,8 @@ from myoproof.core import paths
 from myoproof.core.params import Params
 from myoproof.core.store import Store
 from myoproof.core.table import collect, save_table
+from myoproof.features._covariate_columns import _with_covariates
+from myoproof.features._feature_sets import _check_sets
 from myoproof.features.rows import feature_rows, preprocessed_rows
 from myoproof.features.standardising import standardised_by
 from myoproof.signals.channel_layout import Layout
@@ -16,6 +18,7 @@ from stages import run
 
 def main(params: Params, name: str) -> None:
     study, files = params.studies[name], paths.of_study(name)
+    _check_sets(study.features)
     # The features `before_dwt` need the windows themselves, and so the sub-bands are made again.
     from_bands = study.dwt and not study.features.before_dwt
     store = Store(files.subbands if from_bands else files.preprocessed)
@@ -26,6 +29,7 @@ def main(params: Params, name: str) -> None:
     table = collect(store.sources, store.each(rows, "Features"), layout, times_s)
     if columns := study.features.standardise_by:
         table = standardised_by(table, columns, bool(study.split._targets))
+    table = _with_covariates(table, study.features)
     table = replace(table, too_short=store.facts.get("too_short", []))
     save_table(files.features, table)
     save_table(files._rows, replace(table, values={}, columns={}))

@@ -29,8 +29,8 @@ def main(params: Params, name: str) -> None:
         values.draw_texture(album, study, table)
         weights = ranked["tasks"][task]["weight"] if study.relieff else []
         values.draw_few_columns(album, study, table, summary, weights)
-        if study.features.each_feature:
-            accuracy.draw_by_feature(album, summary, published)
+        if study.features.each_feature or study.features.sets:
+            accuracy.draw_by_feature(album, summary, published, list(study.features.sets))
         if study.features.each_channel:
             accuracy.draw_by_channel(album, summary, published)
     networks = [model.name for model in params.models_of(name).values() if model._has_network]

@@ -51,7 +51,7 @@ def _add_person(parser: ArgumentParser) -> None:
         nargs="+",
         default=[],
         metavar="NAME=VALUE",
-        help="the person's value of each covariate that the model adjusts for",
+        help="the value of each covariate that the model adjusts for, or takes as a feature",
     )
 
 

@@ -29,6 +29,7 @@ from myoproof.core.classifier_settings import (
     import_paths,
 )
 from myoproof.core.errors import PROBLEMS_SHOWN, InputError, unknown
+from myoproof.core.quantity import _matching_any
 from myoproof.core.settings import Block, Name, Seed, Study, Words
 from myoproof.core.user_code import is_import_path
 
@@ -250,6 +251,11 @@ class Params(Block):
                     _check_kind(each.classifier, each.settings, bool(of_study.split._targets))
             except ValueError as error:
                 raise ValueError(f"models.{name}: {error}") from None
+            for both in sorted({*(model.adjust or ())} & {*(of_study.features.covariates or ())}):
+                raise ValueError(
+                    f"models.{name}: `adjust` would take {both} out of the features, and "
+                    "features.covariates puts it in. Keep one of them."
+                )
             if model.takes == "windows" and (of_study.features.names != [RAW] or of_study.dwt):
                 raise ValueError(
                     f"models.{name}: `takes: windows` needs a study with `dwt: null` and "
@@ -259,6 +265,7 @@ class Params(Block):
             models = self.models_of(name)
             _refer(f"studies.{name}.dataset", "data set", study.dataset, self.datasets)
             _refer(f"studies.{name}.evaluate.model", "model", study.evaluate.model, models)
+            _refuse_the_answer_as_a_feature(name, study)
             if len({model.name for model in models.values()}) < len(models):
                 raise ValueError(
                     f"models: two models of {name} have the same classifier. Give one a `title`."
@@ -284,6 +291,15 @@ def foreign_parts(study: Study | None, classifier: Classifier | None = None) -> 
     """The import paths among the study's features, and in the classifier and its settings."""
     features = filter(is_import_path, study.features.names if study else ())
     return list(dict.fromkeys([*features, *import_paths(classifier and classifier.model_dump())]))
+
+
+def _refuse_the_answer_as_a_feature(name: str, study: Study) -> None:
+    given = study.features.covariates or []
+    labels = [task.label for task in study.split.tasks.values() if task.label in given]
+    for column in (*labels, *_matching_any(study.split._targets, given)):
+        raise ValueError(
+            f"studies.{name}.features.covariates: {column} is what a task predicts. Remove it."
+        )
 
 
 def _refer(place: str, what: str, name: str, known: Any) -> None:

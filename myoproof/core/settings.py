@@ -152,6 +152,18 @@ class Features(Block):
     with_neighbours: bool = False
     before_dwt: list[str] = []
     standardise_by: Words | None = None
+    covariates: Words | None = None
+    """Columns of the manifest that the models get beside the signal's features."""
+    sets: dict[Name, Words] = {}
+    """Named parts of the features and covariates, on which every model also runs."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.covariates and "raw" in self.names:
+            raise ValueError("covariates cannot join the samples of `raw`. Remove one of them.")
+        if self.title in self.sets:
+            raise ValueError(f"sets: {self.title} is the title of all the features. Rename it.")
+        return self
 
     @field_validator("standardise_by")
     @classmethod
@@ -193,6 +205,8 @@ class Protocol(Block):
     validation: Share = 0
     repeats: PositiveInt = 1
     draw: dict[str, PositiveInt] | None = None
+    stratify: str | None = None
+    """A covariate whose values, within each class, are shared evenly among the parts."""
     folds: Annotated[int, Field(ge=2)] = 10
     leave_one_out_up_to: NonNegativeInt = 30
     column: str | None = None
@@ -222,9 +236,9 @@ class Protocol(Block):
     @model_validator(mode="after")
     def _check(self) -> Self:
         used = {
-            "holdout": {"train", "validation", "repeats", "draw"},
-            "kfold": {"folds", "repeats"},
-            "people": {"folds", "validation", "leave_one_out_up_to"},
+            "holdout": {"train", "validation", "repeats", "draw", "stratify"},
+            "kfold": {"folds", "repeats", "stratify"},
+            "people": {"folds", "validation", "leave_one_out_up_to", "stratify"},
             "within": {"column", "folds"},
             "group": {"column", "validation"},
             "dataset": {"dataset", "validation"},
@@ -288,6 +302,8 @@ class Split(Block):
         for name, protocol in self.protocols.items() if self._targets else ():
             if protocol.validation or protocol.draw:
                 raise ValueError(f"protocols.{name}: `validation` and `draw` are for classes.")
+            if protocol.stratify:
+                raise ValueError(f"protocols.{name}: `stratify` is for classes.")
         return self
 
     @field_validator("protocols")

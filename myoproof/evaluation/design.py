@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -34,6 +34,8 @@ class Design:
     """Set while within-subject models are tested: which of their sessions the row is from."""
     stratum: Integers | None = None
     """Set while a covariate is controlled for: labels then move only among rows of one stratum."""
+    split_strata: dict[str, list[int]] = field(default_factory=dict, kw_only=True)
+    """For each column that a protocol stratifies by: a number for each recording of the table."""
     _ARRAYS: ClassVar[tuple[str, ...]] = ROW_ARRAYS
 
     @property

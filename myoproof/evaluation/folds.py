@@ -90,6 +90,8 @@ def save_splits(path: Path, splits: Splits) -> None:
             key: [each.quantity.model_dump(), {name: getattr(each, name) for name in _OF_NUMBERS}]
             for key, each in numbers.items()
         }
+    if strata := {task: d.split_strata for task, d in splits.designs.items() if d.split_strata}:
+        facts["strata"] = strata
     write_arrays(path, facts | {name: getattr(splits, name) for name in _LISTS}, arrays)
 
 
@@ -99,7 +101,9 @@ def load_splits(path: Path) -> Splits:
     def design(task: str, *protocol: str) -> Design:
         (classes, positive), key = facts["tasks"][task], "/".join((task, *protocol))
         if "numbers" not in facts:
-            return Design(classes, positive, *(arrays[f"{key}/{name}"] for name in ROW_ARRAYS))
+            rows = (arrays[f"{key}/{name}"] for name in ROW_ARRAYS)
+            strata = facts.get("strata", {}).get(key, {})
+            return Design(classes, positive, *rows, split_strata=strata)
         quantity, stated = facts["numbers"][key]
         own: dict[str, Any] = {name: arrays[f"{key}/{name}"] for name in NumberDesign._ARRAYS}
         return NumberDesign(classes, positive, quantity=Quantity(**quantity), **own, **stated)

@@ -32,7 +32,7 @@ def split_study(table: Table, settings: Split) -> Splits:
     new_people, sources = SUBJECT in settings.protocols, table.sources
     at_home = _at_home(table, settings)
     designs = {
-        name: _design(table, name, task, new_people, at_home)
+        name: _with_strata(_design(table, name, task, new_people, at_home), table, settings)
         for name, task in settings.tasks.items()
     }
     folds, joined = {}, {}
@@ -89,6 +89,35 @@ def _design(table: Table, name: str, task: Task, new_people: bool, among: np.nda
     if task.target:
         return _number_design(table, name, new_people, among)
     return task_design(table, name, task, new_people, among)
+
+
+def _with_strata(design: Design, table: Table, settings: Split) -> Design:
+    """They travel with the design, so that a shuffle of its labels is split by the same rule."""
+    strata, used = {}, np.unique(design.recording)
+    for name, protocol in settings.protocols.items():
+        if not (column := protocol.stratify):
+            continue
+        place = f"split.protocols.{name}.stratify"
+        if not any(column in source.covariates for source in table.sources):
+            known = dict.fromkeys(each for source in table.sources for each in source.covariates)
+            raise InputError(f"{place}: {unknown('covariate', column, known)}")
+        texts = spelt_alike([source.covariates.get(column, "") for source in table.sources])
+        if absent := [table.sources[at].name for at in used if not texts[at]]:
+            raise InputError(f"{place}: there is no {column} for {listed(absent)}. Fill it in.")
+        values, recordings = len({texts[at] for at in used}), len(np.unique(design.origin))
+        if values > recordings / 2:
+            raise InputError(
+                f"{place}: {column} has {values} values in {recordings} recordings, too many to "
+                "share evenly. Add a column that groups them, and name that."
+            )
+        strata[column] = np.unique(texts, return_inverse=True)[1].tolist()
+    return replace(design, split_strata=strata) if strata else design
+
+
+def _stratum(design: Design, protocol: Protocol) -> Integers | None:
+    """Of each row."""
+    column = protocol.stratify
+    return np.array(design.split_strata[column])[design.recording] if column else None
 
 
 def make_folds(design: Design, protocol: Protocol, seed: int) -> Folds:
@@ -194,7 +223,7 @@ def final_roles(design: Design, protocol: Protocol, seed: int) -> Integers:
 
 
 def _by_people(design: Design, protocol: Protocol, rng: np.random.Generator) -> Integers:
-    people = _people_by_class(design, ~design.duplicate, rng)
+    people = _people_by_class(design, ~design.duplicate, rng, _stratum(design, protocol))
     if len(people) <= protocol.leave_one_out_up_to:
         groups = list(np.sort(people)[:, None])
     else:
@@ -289,14 +318,34 @@ def _joined(
     return home._followed_by(other)
 
 
-def _people_by_class(design: Design, among: np.ndarray, rng: np.random.Generator) -> Integers:
+def _people_by_class(
+    design: Design, among: np.ndarray, rng: np.random.Generator, stratum: Integers | None = None
+) -> Integers:
+    """People share a stratum if their rows have the same set of the rows' `stratum`."""
     people, first = np.unique(design.person[among], return_index=True)
-    return people[_shuffled_by_class(design.y[among][first], rng)]
+    if stratum is not None:
+        has = np.zeros((design.person.max() + 1, stratum.max() + 1), bool)
+        has[design.person[among], stratum[among]] = True
+        stratum = np.unique(has[people], axis=0, return_inverse=True)[1].ravel()
+    return people[_shuffled_by_class(design.y[among][first], rng, stratum)]
 
 
-def _shuffled_by_class(y: Integers, rng: np.random.Generator) -> Integers:
+def _shuffled_by_class(
+    y: Integers, rng: np.random.Generator, stratum: Integers | None = None
+) -> Integers:
     """Positions, class after class, so that taking every n-th gives a stratified sample."""
-    return np.lexsort((rng.random(len(y)), y))
+    return np.lexsort((rng.random(len(y)), y if stratum is None else stratum, y))
+
+
+def _led_by_a_sample(
+    rows: Integers, count: int | None, stratum: Integers | None, rng: np.random.Generator
+) -> Integers:
+    """Shuffled `rows`, reordered so that each stratum has its share of the first `count`."""
+    if stratum is None or count is None or count >= len(rows):
+        return rows
+    rows = rows[np.argsort(stratum[rows], kind="stable")]
+    chosen = (np.arange(count) * len(rows) + rng.integers(len(rows))) // count
+    return np.concatenate([rows[chosen], np.delete(rows, chosen)])
 
 
 def _spread(total: int, count: int) -> Integers:
@@ -304,20 +353,23 @@ def _spread(total: int, count: int) -> Integers:
 
 
 def _kfold(design: Design, protocol: Protocol, rng: np.random.Generator) -> Integers:
-    fold = np.argsort(_shuffled_by_class(design.y, rng)) % protocol.folds
+    order = _shuffled_by_class(design.y, rng, _stratum(design, protocol))
+    fold = np.argsort(order) % protocol.folds
     return np.where(fold == np.arange(protocol.folds)[:, None], Role.TEST, Role.TRAINING)
 
 
 def _holdout(design: Design, protocol: Protocol, rng: np.random.Generator) -> Integers:
-    drawn = [
-        rng.permutation(np.flatnonzero(design.y == at))[: _draw(design, protocol).get(label)]
-        for at, label in enumerate(design.classes)
-    ]
+    drawn, stratum = [], _stratum(design, protocol)
+    for at, label in enumerate(design.classes):
+        rows = rng.permutation(np.flatnonzero(design.y == at))
+        count = _draw(design, protocol).get(label)
+        drawn.append(_led_by_a_sample(rows, count, stratum, rng)[:count])
     share = protocol._size if protocol._size < 1 else protocol._size / sum(map(len, drawn))
     roles = np.zeros((1, len(design.y)), int)
     rest = []
     for rows in drawn:
         training = max(1, min(round(share * len(rows)), len(rows) - 1))
+        rows = _led_by_a_sample(rows, training, stratum, rng)
         roles[0, rows[:training]] = Role.TRAINING
         rest += rows[training:].tolist()
     roles[0, rest] = Role.TEST

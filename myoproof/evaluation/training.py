@@ -40,8 +40,8 @@ from myoproof.evaluation.permutations import (
 from myoproof.evaluation.predictions import Case, Predictions
 from myoproof.evaluation.ranking import top_columns
 from myoproof.evaluation.result_types import Checks
-
-TOP_RANKED = "relieff_top"
+from myoproof.features._feature_sets import TOP_RANKED as TOP_RANKED
+from myoproof.features._feature_sets import _is_among
 
 
 class View(NamedTuple):
@@ -134,7 +134,7 @@ def _views(table: Table, study: Study, model: Model) -> Iterator[View]:
     singly = features if study.features.each_feature and len(features) > 1 else []
     whole_only = model.whole_only or model._has_network
     for channels in [ALL] if whole_only else table.columns:
-        for name in [title] if whole_only else (title, *singly):
+        for name in [title] if whole_only else (title, *study.features.sets, *singly):
             yield View(channels, name, model.name, model)
     if study.relieff and not whole_only and model.takes == "rows":
         yield View(ALL, TOP_RANKED, model.name, model)
@@ -157,7 +157,7 @@ def _folds_of(
     design = splits.design(case.task, case.protocol)
     problem = whole_problem(table, design, view.classifier, view.channels)
     if view.features not in (study.features.title, TOP_RANKED):
-        columns = [column.feature == view.features for column in table.columns[view.channels]]
+        columns = _is_among(view.features, table.columns[view.channels], study.features)
         problem = replace(problem, values=problem.values[:, columns])
     if not (study.relieff and view.features == TOP_RANKED):
         yield from ((problem, block) for block in in_blocks(problem, roles))

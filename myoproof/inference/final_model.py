@@ -81,6 +81,10 @@ def final_model(
         elsewhere=list(elsewhere),
         tuned=fitted.tuned,
         codings=[Coding.of(table.covariates[name]) for name in model.adjust or ()],
+        feature_codings=[
+            Coding.of(table.covariates[name])
+            for name in dict.fromkeys(study.features.covariates or ())
+        ],
         longest_stretch_s=_longest_stretch_s(table, design),
         simulated=table.simulated,
         layouts=[layout],

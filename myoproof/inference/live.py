@@ -49,5 +49,6 @@ def _live_predictions(
             channel = Channel(card.channels[0], recent, rate_hz, card.units[0])
             name = f"{source} at {round(end_s, 3)} s"
             recording = as_expected(Recording((channel,), name=name), card)
-            rows = model._standardised(model._of_its_width(row[None], name), name)
-            yield _adjusted(model, recording, covariates)._prediction(recording, rows)
+            own = _adjusted(model, recording, covariates)
+            rows = own._completed(own._of_its_width(row[None], name), name)
+            yield own._prediction(recording, rows)

@@ -48,6 +48,8 @@ class Card(Block):
     tuned: dict[str, Any] = {}
     codings: list[Coding] = []
     """Of the covariates that it adjusts for."""
+    feature_codings: list[Coding] = []
+    """Of the covariates that it takes as features. They give the last of `columns`."""
     longest_stretch_s: float | None = None
     """Where its recordings were cut from longer files, how long the longest was."""
     quantity: Quantity | None = None

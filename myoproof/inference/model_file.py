@@ -129,6 +129,7 @@ def _tried(model: TrainedModel) -> TrainedModel:
     if (
         [array.shape for array in scaling] != [(columns,), (columns,), (2, columns)]
         or not all(array.dtype.kind == "f" and np.isfinite(array).all() for array in scaling)
+        or sum(coding.width for coding in card.feature_codings) >= columns
         or not 0 < len(card.channels) == len(card.units)
         or not 0 < card.rate_hz <= MAX_RATE_HZ
         or not {*(_OF_NUMBERS if card.quantity else OF_CLASSES)} <= card.scores.keys()

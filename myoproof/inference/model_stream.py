@@ -35,7 +35,7 @@ class _Parts(NamedTuple):
 
     card: Card
     chain: Chain
-    standardised: Callable[[Floats, str], Floats]
+    completed: Callable[[Floats, str], Floats]
     scaling: tuple[Floats, Floats]
     classifier: Frozen
     answers: Callable[[Floats], Floats]
@@ -77,7 +77,8 @@ class Stream:
         self.notes = _notes(model, self.window_s, reject_unlike)
         self._names = card.quantity.names if card.quantity else card.classes
         self._of_numbers, self._simulated = bool(card.quantity), card.simulated
-        self._is_plain = not (card.study.features.standardise_by or foreign_parts(card.study))
+        is_completed = card.study.features.standardise_by or card.feature_codings
+        self._is_plain = not (is_completed or foreign_parts(card.study))
         # The first window loads the compiled code, which must not hold up a running source.
         self.reset()
         length = round(self.window_s * self.rate_hz)
@@ -119,12 +120,12 @@ class Stream:
         return decisions
 
     def _own_rows(self, samples: ArrayLike) -> TimedRows:
-        """With the user's own features, or scaled for one person."""
+        """With the user's own features, with covariates, or scaled for one person."""
         with user_code.running(self._model.own_version):
             found = self._rows.push(samples)
         if not len(found.values):
             return found
-        return found._replace(values=self._model.standardised(found.values, "The stream"))
+        return found._replace(values=self._model.completed(found.values, "The stream"))
 
 
 def _check(model: _Parts, changes: list[str]) -> None:

@@ -80,7 +80,7 @@ def _adjusted(
             known.setdefault(name, value)
     if absent := [name for name in names if name not in known]:
         how = "as a column" if given is None else f"as --covariate {absent[0]}=..."
-        raise InputError(f"The model adjusts for {listed(absent, None)}. Give each, {how}.")
+        raise InputError(f"The model {_needs(model, absent)}. Give each, {how}.")
     return model.adjusted_for(known)
 
 
@@ -88,15 +88,21 @@ def _adjusted_as_given(model: TrainedModel, given: Mapping[str, str]) -> Trained
     """For a stream, in which no covariate can be measured before it ends."""
     if absent := [name for name in _covariate_names(model, given) if name not in given]:
         how = f"as --covariate {absent[0]}=..."
-        raise InputError(f"The model adjusts for {listed(absent, None)}. Give each, {how}.")
+        raise InputError(f"The model {_needs(model, absent)}. Give each, {how}.")
     return model.adjusted_for(given)
 
 
+def _needs(model: TrainedModel, names: list[str]) -> str:
+    are_adjusted = {*names} <= {*(model.card.model.adjust or ())}
+    return f"{'adjusts for' if are_adjusted else 'needs'} {listed(names, None)}"
+
+
 def _covariate_names(model: TrainedModel, given: Mapping[str, str]) -> list[str]:
-    names = [coding.name for coding in model.card.codings]
+    names = [coding.name for coding in (*model.card.codings, *model.card.feature_codings)]
+    what = "covariate" if model.card.feature_codings else "adjusted covariate"
     for name in given:
         if name not in names:
-            raise InputError(f"--covariate: {unknown('adjusted covariate', name, names)}")
+            raise InputError(f"--covariate: {unknown(what, name, names)}")
     return names
 
 

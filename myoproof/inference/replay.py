@@ -74,6 +74,8 @@ def _why_not(store: Store, table: Table, study: Study, model: Model) -> str:
     if study.features.standardise_by or model.adjust:
         setting = "adjust" if model.adjust else "features.standardise_by"
         return f"With {setting}, a window's answer depends on the whole of the tested recordings."
+    if study.features.covariates:
+        return "A replay has the signal alone, and no features.covariates."
     if not study.preprocess.windows:
         return "A controller needs sliding windows. Set preprocess.windows."
     chain, used = _chain(table, study), {source.name for source in table.sources}

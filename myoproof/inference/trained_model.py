@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self, TypedDict
 import numpy as np
 
 from myoproof.core import user_code
+from myoproof.core.covariates import is_absent
 from myoproof.core.errors import InputError, unknown
 from myoproof.core.recording import Floats, Recording
 from myoproof.core.settings import Preprocess
@@ -66,15 +67,31 @@ class TrainedModel:
     """Where `load_model` has put those. Without it, `custom` is imported as usual."""
     regions: ClassRegions | None = None
     """By these, a stream rejects a window that is unlike every class."""
+    covariate_columns: Floats | None = None
+    """One recording's covariates as features. `adjusted_for` sets them, and they are not saved."""
 
     def adjusted_for(self, covariates: Mapping[str, str]) -> Self:
-        """The model for a recording with these values of the covariates in `adjust`, each as text
-        in the unit of the training manifest, such as {"age": "61"}."""
+        """The model for a recording with these values of the covariates in `adjust` and in
+        `features.covariates`, each as text in the unit of the training manifest, such as
+        {"age": "61"}."""
+        model = self
+        if any(each.name in covariates for each in self.card.feature_codings):
+            model = replace(self, covariate_columns=self._as_features(covariates))
         if self.adjustment is None:
-            return self
+            return model
         columns = np.hstack([each.columns(covariates[each.name]) for each in self.card.codings])
         centre = self.centre + self.adjustment.explained(columns)
-        return replace(self, centre=centre, adjustment=None)
+        return replace(model, centre=centre, adjustment=None)
+
+    def _as_features(self, covariates: Mapping[str, str], whose: str = "") -> Floats:
+        for each in self.card.feature_codings:
+            if is_absent(covariates.get(each.name, "")):
+                raise InputError(
+                    f"The model takes {each.name} as a feature, and {whose or 'this recording'} "
+                    f"has none. Give it as a column of the manifest, as --covariate "
+                    f"{each.name}=..., or in Python with `adjusted_for`."
+                )
+        return np.hstack([c.columns(covariates[c.name]) for c in self.card.feature_codings])
 
     def at_prevalence(self, shares: Mapping[str, float]) -> Self:
         """The model for a site where the named classes have these shares, from 0 to 1, by Bayes'
@@ -127,14 +144,14 @@ class TrainedModel:
     def timed_features(self, recording: Recording, settings: Preprocess) -> tuple[Floats, Floats]:
         """The rows under `settings`, and each window's (start, end) in seconds."""
         rows, times_s = self._plain_rows(recording, settings)
-        return self._standardised(rows, recording.name), times_s
+        return self._completed(rows, recording.name, recording.covariates), times_s
 
     def predict(self, recording: Recording) -> Prediction:
         """The class of a recording from `myoproof.read`, as `myoproof predict --json` gives it.
 
         The recording needs the card's channels, at any rate and in any unit that converts. The
         result has its `class`, the `probabilities` by class, `warnings`, and whether it is `unlike`
-        the training people's. A model that adjusts for covariates needs `adjusted_for` first, and
+        the training people's. A model that takes covariates needs `adjusted_for` first, and
         one that scales each person needs `calibrated`.
 
         A model of numbers gives `values` by name, in `unit`, in place of the class and the
@@ -170,10 +187,12 @@ class TrainedModel:
         from myoproof.inference.model_stream import Stream, _Parts
 
         self._check_adjusted()
+        if self.card.feature_codings and self.covariate_columns is None:
+            self._as_features({}, "the stream")  # For its message.
         parts = _Parts(
             card=self.card,
             chain=self._chain(self.card.study.preprocess),
-            standardised=self._standardised,
+            completed=self._completed,
             scaling=(self.centre, self.spread),
             classifier=self.classifier,
             answers=self.window_probabilities,
@@ -212,12 +231,23 @@ class TrainedModel:
         return self._of_its_width(rows, recording.name), times_s
 
     def _of_its_width(self, rows: Floats, name: str) -> Floats:
-        if rows.shape[1] != len(self.card.columns):
+        width = len(self.card.columns) - sum(each.width for each in self.card.feature_codings)
+        if rows.shape[1] != width:
             raise InputError(
                 f"{name} gives {rows.shape[1]:,} columns of features, and the model "
-                f"takes {len(self.card.columns):,}. Give a recording as long as its own were."
+                f"takes {width:,}. Give a recording as long as its own were."
             )
         return rows
+
+    def _completed(
+        self, rows: Floats, name: str, covariates: Mapping[str, str] | None = None
+    ) -> Floats:
+        """A chain's rows as the classifier takes them. `covariates` are the recording's own."""
+        rows, added = self._standardised(rows, name), self.covariate_columns
+        if not self.card.feature_codings:
+            return rows
+        added = self._as_features(covariates or {}, name) if added is None else added
+        return np.hstack([rows, np.tile(added, (len(rows), 1))])
 
     def _standardised(self, rows: Floats, name: str) -> Floats:
         """A chain's rows, standardised for their person if the study asks for that."""

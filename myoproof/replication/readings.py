@@ -29,9 +29,10 @@ from myoproof.evaluation.result_types import (
     ScoredReadings,
     data_mark,
 )
-from myoproof.evaluation.splits import make_folds
+from myoproof.evaluation.splits import _with_strata, make_folds
 from myoproof.evaluation.targets.class_metrics import confusion, from_confusion, score
 from myoproof.evaluation.training import whole_problem
+from myoproof.features._feature_sets import _is_among
 from myoproof.replication.published import Cell
 from myoproof.replication.readings_grid import departure, placed, side_evidence
 
@@ -145,7 +146,8 @@ class _Scorer:
         """The cross-validation, and a key that is the same wherever its result must be."""
         study, task = reading.study, reading.study.evaluate.task
         if table not in self._designs:
-            self._designs[table] = task_design(table, task, study.split.tasks[task])
+            plain = task_design(table, task, study.split.tasks[task])
+            self._designs[table] = _with_strata(plain, table, study.split)
         design, protocol = self._designs[table], study.split.protocols[name]
         rows = (design.y, design.person, design.recording, design.origin, design.duplicate)
         split = _digest(*rows), name
@@ -153,7 +155,7 @@ class _Scorer:
             self._folds[split] = make_folds(design, protocol, study.split.seed)
         problem = whole_problem(table, design, reading.classifier, ALL)
         if feature and feature != study.features.title:
-            columns = [column.feature == feature for column in table.columns[ALL]]
+            columns = _is_among(feature, table.columns[ALL], study.features)
             problem = replace(problem, values=problem.values[:, columns])
         # A reading that takes one sample from each recording has no window level.
         level = study.headline_level(name)

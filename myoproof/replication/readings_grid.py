@@ -33,6 +33,7 @@ def side_evidence(study: Study, settings: Readings) -> list[Cell]:
             f"row cannot choose the reading. Leave out {paper.headline['row']}."
         )
     # A reading is run on the headline task, with all its channels and one classifier.
+    features = None, study.features.title, *study.features.names, *study.features.sets
     usable = {
         (cell.row, cell.column): cell
         for cell in cells(paper)
@@ -41,7 +42,7 @@ def side_evidence(study: Study, settings: Readings) -> list[Cell]:
         and cell.metric in _metrics(study)
         and cell.case.keys() <= {"features", "classifier"}
         and cell.case.get("classifier", settings.classifier) == settings.classifier
-        and cell.case.get("features") in (None, study.features.title, *study.features.names)
+        and cell.case.get("features") in features
     }
     for at, (what, names) in enumerate((("row", wanted.rows), ("column", wanted.columns))):
         for name in names:

@@ -13,7 +13,7 @@ from myoproof.display.participant_words import _compared
 from myoproof.display.terms import UNITS, _covariates, as_in_params, listed
 from myoproof.evaluation.result_types import Conclusion, Summary
 from myoproof.evaluation.targets import class_tuning
-from myoproof.features.feature_names import expand
+from myoproof.features.feature_names import PRESETS, expand
 from myoproof.report import _method_terms as words
 from myoproof.report._network_words import _adaptation, _network, _takes_samples
 from myoproof.report.controller_words import _controller_method
@@ -173,6 +173,12 @@ def _features(study: Study) -> Iterator[str]:
             f"The features were standardised within each {whose} ({kind} normalisation), which "
             "used the tested recordings but not their labels."
         )
+    if features.covariates:
+        yield f"Each recording's {listed(features.covariates)} joined the features."
+    for name, members in features.sets.items():
+        terms = (each for member in members for each in PRESETS.get(member, [member]))
+        named = listed([words.FEATURES.get(each, each) for each in terms])
+        yield f"We also tested the set {name} alone: the {named}."
 
 
 def _classifier(study: Study, model: Model, summary: Summary) -> Iterator[str]:
@@ -246,7 +252,8 @@ def _protocol(protocol: Protocol, people: int, samples: str) -> str:
         if people <= protocol.leave_one_out_up_to:
             return "We tested on new people by leave-one-subject-out cross-validation."
         folds = min(protocol.folds, people)
-        return f"We tested on new people by stratified {folds}-fold cross-validation by person."
+        how = f"stratified {folds}-fold cross-validation by person"
+        return f"We tested on new people by {how}{_strata(protocol)}."
     if protocol.by == "group":
         return f"We also tested each {protocol.column} with a model trained on all the others."
     if protocol.by == "dataset":
@@ -268,8 +275,12 @@ def _protocol(protocol: Protocol, people: int, samples: str) -> str:
         how = f"with {size} for training"
     if protocol.draw:
         samples += f" ({listed([f'{n:,} drawn from {name}' for name, n in protocol.draw.items()])})"
-    times = f", {protocol.repeats:,} times" * (protocol.repeats > 1)
+    times = _strata(protocol) + f", {protocol.repeats:,} times" * (protocol.repeats > 1)
     return f"We also split the {samples} at random {how}{times}, without regard to the person."
+
+
+def _strata(protocol: Protocol) -> str:
+    return f", balanced by class and {protocol.stratify}" if protocol.stratify else ""
 
 
 def _tests(study: Study, model: Model, summary: Summary) -> Iterator[str]:

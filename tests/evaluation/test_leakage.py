@@ -17,6 +17,7 @@ from myoproof.evaluation.folds import Role
 from myoproof.evaluation.ranking import rank_folds
 from myoproof.evaluation.splits import split_study
 from myoproof.evaluation.training import whole_problem
+from myoproof.features._covariate_columns import _with_covariates
 from myoproof.models.catalog import CLASSIFIERS
 from myoproof.models.frozen import freeze
 from myoproof.signals.channel_layout import Layout
@@ -29,9 +30,10 @@ STEPS = (
         copies=Copies(count=1, noise=0.1),
     ),
     Dwt(wavelet="db2", level=2),
-    Features(names=["mav", "wl", "burg"]),
+    Features(names=["mav", "wl", "burg"], covariates=["age", "muscle"]),
 )
-SPLIT = Split(tasks={"t": Task()}, protocols={"subject": Protocol(by="people", validation=0.2)})
+BY_PEOPLE = Protocol(by="people", validation=0.2, stratify="muscle")
+SPLIT = Split(tasks={"t": Task()}, protocols={"subject": BY_PEOPLE})
 SETTINGS = {
     "ensemble": {"members": [{"classifier": "svm"}, {"classifier": "logistic"}]},
     "broad_learning": {"enhancement_nodes": 50},
@@ -44,22 +46,26 @@ def person(number):
     rng = np.random.default_rng(number)
     samples = Muscle.draw(rng, effect=number % 2).emg(np.full(2000, 0.4), 1000, rng)
     channel = Channel("emg", samples, 1000.0, "mV")
-    return Recording((channel,), name=f"r{number}", subject=f"p{number}", label="ab"[number % 2])
+    covariates = {"age": str(30 + number), "muscle": ["biceps", "deltoid"][number // 4]}
+    who = {"name": f"r{number}", "subject": f"p{number}", "label": "ab"[number % 2]}
+    return Recording((channel,), covariates=covariates, **who)
 
 
 def prepared(recordings):
     pairs = [pair for r in recordings for pair in recording_rows(as_item(r), LAYOUT, *STEPS)]
     table = collect([source for source, _ in pairs], [rows for _, rows in pairs], asdict(LAYOUT))
+    table = _with_covariates(table, STEPS[2])
     splits = split_study(table, SPLIT)
     return table, splits, rank_folds(table, splits, Relieff())["t/subject"]
 
 
 @pytest.fixture(scope="module")
 def cohorts():
-    """One cohort twice. In the second, person 0 has another, longer and far larger signal."""
+    """One cohort twice. In the second, person 0 has another age, and a longer and larger signal."""
     first, *others = map(person, range(8))
     noise = 1000 * np.random.default_rng(99).standard_normal(3000)
     changed = replace(first, channels=(replace(first.channels[0], samples=noise),))
+    changed = replace(changed, covariates=first.covariates | {"age": "99"})
     return prepared([first, *others]), prepared([changed, *others])
 
 

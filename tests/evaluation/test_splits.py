@@ -21,7 +21,7 @@ def test_the_subject_protocol_tests_each_original_once_and_never_sees_its_person
     folds = make_folds(design, Protocol(by="people", validation=validation), seed=people)
     assert len(folds.roles) == (people if people <= 30 else 10)
     for roles in folds.roles:
-        training, stopping, tested = (set(design.person[roles == role]) for role in list(Role)[1:])
+        training, stopping, tested = (set(design.person[roles == role]) for role in list(Role)[1:4])
         assert not (training & stopping or training & tested or stopping & tested)
         assert bool(stopping) == bool(validation)
     is_original = [table.sources[at].copy == 0 for at in table.owner]

@@ -11,6 +11,7 @@ from myoproof.core.recording import Floats
 from myoproof.core.settings import Dwt, Study
 from myoproof.core.store import Source, Store
 from myoproof.core.table import Table, collect
+from myoproof.features._covariate_columns import _with_covariates
 from myoproof.features.rows import Rows, rows_of_each
 from myoproof.features.standardising import standardised_by
 from myoproof.signals.channel_layout import Layout
@@ -58,7 +59,8 @@ class FeatureTables:
                 if columns := study.features.standardise_by:
                     numbers = bool(study.split._targets)
                     self._tables[key] = standardised_by(self._tables[key], columns, numbers)
-                self._tables[key] = _with_targets(self._tables[key], self._store, study)
+                table = _with_covariates(self._tables[key], study.features)
+                self._tables[key] = _with_targets(table, self._store, study)
         return [self._tables[key] for key in keys]
 
     def _batches(self, study: Study) -> tuple[Layout, _Levels, list[list[int]]]:

@@ -47,6 +47,8 @@ def _refuse(causes: list[str]) -> None:
 def _of_covariates(model: TrainedModel) -> Iterator[str]:
     if names := model.card.model.adjust:
         yield f"It adjusts for {listed(names, None)}. Remove `adjust`."
+    if names := model.card.study.features.covariates:
+        yield f"It needs {listed(names, None)} beside the signal. Remove features.covariates."
 
 
 def _per_person_steps(study: Study) -> _Steps:

@@ -46,7 +46,7 @@ def _preprocessing(model: TrainedModel) -> dict[str, Any]:
     """The study's steps that are in use, without the settings that only concern training."""
     study = model.card.study
     of_training = {"select", "channels", "unit", "rate_hz", "min_s", "copies"}
-    of_reports = {"title", "each_feature", "each_channel"}
+    of_reports = {"title", "each_feature", "each_channel", "sets"}
     steps = {
         "preprocess": study.preprocess.model_dump(mode="json", exclude=of_training),
         "dwt": study.dwt.model_dump(mode="json") if study.dwt else {},

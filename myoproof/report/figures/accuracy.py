@@ -20,13 +20,16 @@ from myoproof.display.held_out import _adaptation_note, title_of
 from myoproof.display.terms import UNITS, listed, percent, term
 from myoproof.evaluation.headline import headline_row, lead_protocol
 from myoproof.evaluation.result_types import Result, Summary
+from myoproof.features._feature_sets import TOP_RANKED
 from myoproof.replication.claims import Claim
 
 MOST_ROWS, MOST_SERIES, MOST_PANELS, MOST_REPEATS = 24, 6, 4, 50
 MARK: dict[str, Any] = {"marker": "D", "markersize": 4.5, "color": INK, "linestyle": ""}
 
 
-def draw_by_feature(album: Album, summary: Summary, claims: Sequence[Claim]) -> None:
+def draw_by_feature(
+    album: Album, summary: Summary, claims: Sequence[Claim], sets: Sequence[str] = ()
+) -> None:
     classifier = summary["headline"]["classifier"]
     features = _present(summary, "features", [classifier])
     if len(features) == 1:  # As with a network, which is shown only the whole table.
@@ -35,9 +38,15 @@ def draw_by_feature(album: Album, summary: Summary, claims: Sequence[Claim]) -> 
     height_in = 1.6 + 0.26 * len(features)
     with album.picture("by_feature", "Accuracy by feature", FULL_IN, height_in) as canvas:
         marked = _bars(canvas, summary, claims, "features", features, [classifier], {})
+        shown = {
+            f"on the set{'s' * (len(sets) > 1)} {listed(sets)}": sets,
+            "on each feature alone": {*features[:-1]} - {*sets, TOP_RANKED},
+            "on those that Relief-F keeps": TOP_RANKED in features,
+        }
+        title = f" ({term(features[-1])})" * (features[-1] != ALL)
         canvas.caption = (
-            f"{term(classifier)} on each feature alone, on those that Relief-F keeps, and on all "
-            f"({term(features[-1])}). {_key(summary, marked)}"
+            f"{term(classifier)} {', '.join(filter(shown.get, shown))}, and on all{title}. "
+            f"{_key(summary, marked)}"
         )
 
 
