@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module, invalidate_caches
 from importlib.machinery import ModuleSpec
-from importlib.util import module_from_spec, spec_from_file_location
+from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -49,6 +49,17 @@ def imported(path: str) -> Callable[..., Any]:
         own = [n for n, each in vars(module).items() if callable(each) and n[0] != "_"]
         raise InputError(f"{path}: {unknown('class or function', attribute, own)}")
     return found
+
+
+def _require_packages(paths: Iterable[str]) -> None:
+    """Refuse an import path whose package is not installed. Nothing is imported."""
+    for path in paths:
+        package = path.split(".")[0]
+        if package not in (PACKAGE, *sys.modules) and find_spec(package) is None:
+            raise InputError(
+                f"{path}: there is no module {package}. Check the spelling, or install the "
+                f"package that has it, which may be `pip install {package}`."
+            )
 
 
 def keywords(function: Callable[..., Any], skipped: int = 0) -> list[str]:

@@ -12,7 +12,7 @@ from sklearn.multioutput import MultiOutputRegressor
 
 from myoproof.core.errors import InputError, unknown
 from myoproof.core.params import Model
-from myoproof.core.user_code import attributed_to, imported, keywords
+from myoproof.core.user_code import PACKAGE, attributed_to, imported, keywords
 from myoproof.models._foreign_answers import (
     _decides_otherwise,
     _foreign_numbers,
@@ -66,10 +66,24 @@ def adopted(
         for name, value in copy.get_params().items():
             if name.split("__")[-1] == "random_state" and value is None:
                 copy.set_params(**{name: seed})
+        for name in _thread_counts(copy):
+            copy.set_params(**{name: 1})
     if numbers:
         return _ForeignRegressor(copy, path, channels)
     is_ours = isinstance(copy, Classifier) and type(copy).__module__.split(".")[0] == "myoproof"
     return copy if is_ours and not channels else Foreign(copy, path, channels)
+
+
+def _thread_counts(estimator: Any) -> list[str]:
+    """The settings by which another library starts threads of its own, as LightGBM does whatever
+    OMP_NUM_THREADS says. A worker that is forked after that waits for them for ever."""
+    settings, found = estimator.get_params(), []
+    for name in settings:
+        owner, _, setting = name.rpartition("__")
+        library = type(settings.get(owner, estimator)).__module__.split(".")[0]
+        if setting in ("n_jobs", "num_threads") and library not in ("sklearn", PACKAGE):
+            found.append(name)
+    return found
 
 
 def _stated_kind(estimator: Any) -> str | None:

@@ -98,3 +98,12 @@ def test_an_exception_in_the_users_code_keeps_its_traceback(with_custom, code, a
         probabilities(fitted("custom.nets.Mine", {"answer": answer}), X)
     assert caught.type is kind
     assert any(str(entry.path).endswith("nets.py") for entry in caught.traceback)
+
+
+@pytest.mark.parametrize("asked", [{}, {"n_jobs": -1}])
+def test_lightgbm_keeps_to_one_thread_so_that_a_forked_worker_cannot_hang(asked):
+    pytest.importorskip("lightgbm")
+    boosted = {"classifier": "lightgbm.LGBMClassifier", "settings": asked}
+    settings = {"estimator": boosted, "n_jobs": 2}
+    built = build("sklearn.ensemble.BaggingClassifier", settings, seed=0, channels=1)
+    assert (built.estimator.n_jobs, built.estimator.estimator.n_jobs) == (2, 1)
