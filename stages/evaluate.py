@@ -15,7 +15,8 @@ from myoproof.evaluation.folds import load_splits
 from myoproof.evaluation.predictions import Case, Predictions, load_predictions
 from myoproof.evaluation.result_types import Checks
 from myoproof.evaluation.summary import summarise
-from myoproof.replication.claims import is_testable, unanswered
+from myoproof.replication._paired_rows import _leads, _misnamed
+from myoproof.replication.claims import claims, is_testable, unanswered
 from myoproof.replication.printed_features import printed_rows
 from myoproof.replication.published import paper_of
 from myoproof.replication.three_answers import three_answers
@@ -53,6 +54,12 @@ def main(params: Params, name: str) -> None:
             summary["printed"] = list(printed_rows(paper, table))
         for notice in unanswered(params, summary):
             print(notice)
+        if paper.order:
+            claimed = list(claims(params, summary))
+            for notice in _misnamed(claimed, paper.order):
+                print(notice)
+            if leads := list(_leads(claimed, paper.order, study, splits, cases)):
+                summary["leads"] = leads
 
     write_json(files.summary, summary)
     write_json(

@@ -354,6 +354,19 @@ class Comparison(Rounded):
     """The true difference that this comparison would find four times in five."""
 
 
+class _Lead(Rounded):
+    """The accuracy of a row that a paper ranks higher, less that of a row that it ranks lower."""
+
+    higher: str
+    lower: str
+    protocol: str
+    level: Level
+    published: float
+    """The same difference in the paper's table."""
+    p_value: float
+    detectable: float
+
+
 class Misclassified(TypedDict):
     recording: str
     label: str
@@ -471,6 +484,7 @@ class Summary(Figures):
     numbers: NotRequired[NumberDetails]
     answers: NotRequired[Answers]
     printed: NotRequired[list[PrintedRow]]
+    leads: NotRequired[list[_Lead]]
     not_replayed: NotRequired[str]
     """Why, where the study asks for a replay."""
 
@@ -552,6 +566,8 @@ class ClaimRow(TypedDict):
     counted: Literal["yes", "no"]
     role: Literal["chose", "tests"]
     blind: NotRequired[Literal["yes", "no"]]
+    check: NotRequired[Literal["possible", "impossible", "undecided"]]
+    check_reason: NotRequired[str]
 
 
 class ScoreElsewhere(Block):
