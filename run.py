@@ -157,7 +157,7 @@ def demo(arguments: "list[str]") -> int:
 
 
 def example(arguments: "list[str]") -> int:
-    """The workspace takes the committed params anew, so that results.csv is always theirs."""
+    """The workspace takes the committed params and papers anew, so that results.csv is theirs."""
     names = sorted(path.parent.name for path in ROOT.glob("examples/*/params.yaml"))
     if not arguments or arguments[0] not in names:
         sys.exit(f"error: `example` takes the name of one first: {', '.join(names)}.")
@@ -168,6 +168,8 @@ def example(arguments: "list[str]") -> int:
     if python("-m", "myoproof", "init", workspace, *kind):
         return 1
     shutil.copyfile(folder / "params.yaml", workspace / "params.yaml")
+    for paper in ROOT.glob("papers/*.yaml"):
+        shutil.copyfile(paper, workspace / "papers" / paper.name)
     # The stages would look for the mirror from the workspace's root, and not from this one.
     mirror = os.environ.get("MYOPROOF_MIRROR") or ROOT.parent / "shared" / "data"
     os.environ["MYOPROOF_MIRROR"] = str(ROOT / Path(mirror).expanduser())

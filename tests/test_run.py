@@ -100,14 +100,19 @@ def example(project, tmp_path, monkeypatch):
     (folder / "params.yaml").write_text("committed")
     (folder / "workspace" / "params.yaml").write_text("tried")
     (folder / "workspace" / "metrics" / "results.csv").write_text("figures")
+    (folder / "workspace" / "metrics" / "comparisons.csv").write_text("pairs")
     monkeypatch.setenv("MYOPROOF_MIRROR", "")
     return folder
 
 
 def test_an_example_runs_its_committed_params_and_keeps_the_results(project, example):
+    for folder, text in ((run.ROOT, "corrected"), (example / "workspace", "stale")):
+        (folder / "papers").mkdir()
+        (folder / "papers/toy.yaml").write_text(text)
     assert not run.example(["toy"])
     assert project == [f"-m myoproof init {example / 'workspace'} --update", "-m dvc repro"]
     assert (example / "workspace" / "params.yaml").read_text() == "committed"
+    assert (example / "workspace/papers/toy.yaml").read_text() == "corrected"
     assert (example / "results.csv").read_text() == "figures"
 
 

@@ -1,6 +1,6 @@
 # Needle EMG of 238 people in Algiers, and models that generalise between it and Copenhagen's N2001.
 # The manual's examples.md has the results, and params.md explains each setting.
-# The methods were chosen on the people with `third: development` alone.
+# Our own methods were chosen on the people with `third: development` alone.
 
 fetch:
   algiers: {source: algiers}
@@ -133,6 +133,34 @@ studies:
       set_aside: {third: set_aside}
     note: The paper's filter leaves the hum in, and the healthy have more of it.
 
+  coppotelli:
+    dataset: algiers
+    preprocess:
+      select: {label: [Healthy, Neuropathy]}
+      rate_hz: 4096
+      notch_hz: 50
+      band: {low_hz: 20, high_hz: 2000, order: 3}
+    dwt: null
+    features:
+      names: [mav, rms, zc, peak_frequency, mean_frequency, median_frequency, band_power, var,
+              spectral_entropy, skewness, kurtosis, petrosian, ssc, wl, snr, spectral_recurrence]
+      options: {spectrum_segment_s: 0.0625, band_edges_hz: [0, 2048], petrosian_counts: zc}
+      covariates: [muscle]
+      sets:
+        ife: [median_frequency, wl, kurtosis, petrosian, muscle, band_power]
+        shife: [kurtosis, spectral_entropy, mean_frequency, peak_frequency, muscle, rms, wl]
+    split:
+      tasks: {neuropathy: {positive: Neuropathy}}
+      protocols:
+        paper: {by: holdout, draw: {Healthy: 100}, train: 0.8, stratify: muscle, repeats: 100}
+        subject: {by: people}
+    relieff: null
+    evaluate: {model: lightgbm, task: neuropathy, paper: coppotelli, paper_protocol: paper,
+               permutation_folds: {paper: 5, subject: 3}, not_confounds: [third]}
+    note: >-
+      The authors chose the method and its feature sets on these same records, so even the results
+      on new people may be optimistic. The healthy held a steadier effort, and have more hum.
+
   to_algiers:
     dataset: both
     preprocess:
@@ -203,6 +231,11 @@ models:
     study: neuropathy
     classifier: pattern_net
     settings: {hidden: 7, max_failures: 6}
+  lightgbm:
+    study: coppotelli
+    classifier: lightgbm.LGBMClassifier
+    settings: {learning_rate: 0.4, num_leaves: 15, max_depth: 5, min_child_samples: 10,
+               subsample: 0.9, subsample_freq: 5, verbose: -1}
   to_algiers: {study: to_algiers, classifier: logistic, settings: {C: 0.1, balanced: true}}
   to_n2001: {study: to_n2001, classifier: logistic, settings: {C: 0.1, balanced: true}}
 

@@ -21,6 +21,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     kind.add_argument(
         "--update", action="store_true", help="bring a workspace's code up to this release"
     )
+    kind.add_argument(
+        "--dataset", metavar="NAME", help="with --paper: the public data set that the paper used"
+    )
+    parser.add_argument(
+        "--paper",
+        metavar="NAME",
+        help="lay out papers/NAME.yaml and a study that tests it, on --manifest or --dataset",
+    )
     # Not from `presets`, which is slow to import.
     presets = sorted(path.stem for path in (create.HERE / "preset_params").glob("*.yaml"))
     parser.add_argument(
@@ -60,6 +68,11 @@ def run(arguments: Namespace) -> None:
         raise InputError(
             "--positive and --threshold are for classes. Leave them, or --target, out."
         )
+    if getattr(arguments, "paper", None) is not None:
+        _lay_out_a_paper(arguments)
+        return
+    if getattr(arguments, "dataset", None) is not None:
+        raise InputError("--dataset names the data of a paper. Add --paper NAME.")
     if arguments.update:
         create.update(folder)
         print(f"Updated the code in {folder}. `git diff` there shows what changed.")
@@ -83,3 +96,34 @@ def run(arguments: Namespace) -> None:
     create.create(folder, params)
     print(f"Made {folder}. Run `dvc repro` there, then open plots/report.html.")
     print(f"The manual is in {folder / create.MANUAL}.")
+
+
+def _lay_out_a_paper(arguments: Namespace) -> None:
+    from myoproof.datasets.manifest import notices
+    from myoproof.workspace._paper_skeleton import _check_name, _for_cohort, _for_public
+    from myoproof.workspace.survey import survey
+
+    folder, name = arguments.folder, arguments.paper
+    if not arguments.manifest and arguments.dataset is None:
+        raise InputError(
+            "--paper makes a new workspace, and needs the paper's data: add --manifest FILE, or "
+            "--dataset NAME for a public set. Without its data, use `myoproof check`."
+        )
+    if arguments.preset or arguments.target:
+        raise InputError(
+            "--paper lays out a study of classes, for the paper's own method. Leave out --preset "
+            "and --target."
+        )
+    _check_name(name)
+    create.check_free(folder)
+    if arguments.manifest:
+        cohort = survey(arguments.manifest, arguments.channels, arguments.threshold, [])
+        skeleton = _for_cohort(name, cohort, arguments.positive)
+        print(*notices(arguments.manifest), *skeleton.notes, sep="\n")
+    else:
+        skeleton = _for_public(name, arguments.dataset)
+    create.create(folder, skeleton.params, skeleton.files)
+    print(f"Made {folder}, with stand-ins for the paper's results and its method.")
+    print(f"Write the results in papers/{name}.yaml, and the method in params.yaml.")
+    print("Then run `dvc repro` there, and open plots/report.html.")
+    print(f"{folder / create.MANUAL / 'paper.md'} has a worked example.")

@@ -3,10 +3,12 @@ queued runs find it, and the result can be reproduced after myoproof is upgraded
 
 import io
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
 from myoproof.core import paths, user_code
 from myoproof.core._bounded_yaml import parsed
@@ -24,7 +26,9 @@ CODE = ("dvc.yaml", "stages", "simulated")
 MANUAL = "docs/myoproof"
 """A folder of its own, so that an update overwrites none of the user's pages."""
 _SKETCH = "firmware/myoproof/myoproof.ino"
-_PAPERS = [f"papers/{name}.yaml" for name in ("knee", "needle", "activity", "neuropathy")]
+_PAPERS = [
+    f"papers/{name}.yaml" for name in ("knee", "needle", "activity", "neuropathy", "coppotelli")
+]
 _CUSTOM = (
     '"""Your own classifiers and features. params.yaml names `Tiny` of nets.py as '
     'custom.nets.Tiny."""\n'
@@ -39,13 +43,16 @@ def check_free(folder: Path) -> None:
         raise InputError(f"{folder} already exists and is not an empty folder. Name a new one.")
 
 
-def create(folder: Path, params: Any) -> None:
+def create(folder: Path, params: Any, files: Mapping[Path, str] | None = None) -> None:
+    """`files` holds the text of further files, by their paths in the workspace."""
     with _writing(folder), built_aside(folder) as scratch:
         _copy_code(scratch)
         for name in SETUP:
             _copy(PROJECT / name, scratch / name)
         write_text(scratch / ".gitignore", IGNORED)
         write_params(scratch / "params.yaml", params)
+        for path, text in (files or {}).items():
+            write_text(scratch / path, text)
         start_repository(scratch)
 
 
@@ -133,6 +140,15 @@ def _copy(source: Path, target: Path) -> None:
 
 def read_commented(path: Path) -> Any:
     return parsed(path.read_bytes(), path, with_comments=True)
+
+
+def _on_one_line(value: Any) -> Any:
+    """A list or a mapping that `write_params` puts in brackets. Any other value stays as it is."""
+    if not isinstance(value, list | dict):
+        return value
+    block = CommentedSeq(value) if isinstance(value, list) else CommentedMap(value)
+    block.fa.set_flow_style()
+    return block
 
 
 def write_params(path: Path, params: Any) -> None:

@@ -11,7 +11,7 @@ from myoproof.core.errors import InputError
 from myoproof.core.settings import OWN, SESSION, SITE, SUBJECT
 from myoproof.core.words import listed, of_people
 from myoproof.datasets.classes import MIN_PEOPLE
-from myoproof.workspace.questions import _on_one_line
+from myoproof.workspace.create import _on_one_line
 from myoproof.workspace.survey import Cohort
 
 _FOLDS = 3
@@ -60,10 +60,10 @@ def _add_own(study: Any, cohort: Cohort) -> Iterator[str]:
         return
     sessions = {(entry.subject, entry.covariates.get(SESSION, "")) for entry in cohort.entries}
     if all(name for _, name in sessions) and len(sessions) >= 2 * len(set(subjects)):
-        study["split"]["protocols"][OWN] = _on_one_line(by="within", column=SESSION)
+        study["split"]["protocols"][OWN] = _on_one_line({"by": "within", "column": SESSION})
         yield "Each within-subject model is tested on each session in turn."
     else:
-        study["split"]["protocols"][OWN] = _on_one_line(by="within", folds=_FOLDS)
+        study["split"]["protocols"][OWN] = _on_one_line({"by": "within", "folds": _FOLDS})
         yield "Each within-subject model is tested on each third of that person's data in turn."
 
 
@@ -73,5 +73,5 @@ def _add_site(protocols: Any, cohort: Cohort) -> Iterator[str]:
     people = Counter(site for _, site in visits)
     is_one_each = len(visits) == len({subject for subject, _ in visits})
     if all(sites) and is_one_each and len(visits) - max(people.values()) >= 2:
-        protocols[SITE] = _on_one_line(by="group", column=SITE)
+        protocols[SITE] = _on_one_line({"by": "group", "column": SITE})
         yield "Each site is also tested by a model of the other sites' people."

@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from ruamel.yaml.comments import CommentedSeq
 
 from myoproof.core.errors import InputError, unknown
 from myoproof.core.params import Params, validate
@@ -18,7 +17,7 @@ from myoproof.core.words import counted, listed, of_people
 from myoproof.datasets import classes
 from myoproof.signals.channel_layout import VOLTS
 from myoproof.signals.preprocess import SHORTEST_WINDOW
-from myoproof.workspace.create import HERE, read_commented
+from myoproof.workspace.create import HERE, _on_one_line, read_commented
 from myoproof.workspace.number_questions import _fit_numbers
 from myoproof.workspace.questions import fit_questions, label_is_personal
 from myoproof.workspace.survey import NEEDLE_RATE_HZ, Cohort
@@ -50,14 +49,19 @@ def cohort_params(
             raise InputError(unknown("preset", preset, PRESETS))
         params = read_commented(PRESETS[preset])
         params = _with_regressors(params, cohort.quantity) if cohort.quantity else params
+    return params, notes + _fitted(params, cohort, preset, positive)
+
+
+def _fitted(params: Any, cohort: Cohort, preset: str, positive: str | None) -> list[str]:
+    """Fit the one study of `params` to the cohort, and say what was chosen."""
     params["gather"]["cohort"]["manifest"] = cohort.manifest.as_posix()
     if cohort.thresholds:
         params["gather"]["cohort"]["thresholds"] = _on_one_line(sorted(cohort.thresholds))
-    study = params["studies"]["cohort"]
+    (study,) = params["studies"].values()
     preprocess = study["preprocess"]
     if preset.startswith(("gesture", _TRACE, _CONTROL)) and _is_smooth(cohort):
         preprocess["band"] = None
-    notes += _fit_signal(preprocess, cohort)
+    notes = _fit_signal(preprocess, cohort)
     cohort, said = _without_reaction(preprocess, cohort)
     notes += said
     cohort, said = _without_short(preprocess, cohort)
@@ -71,7 +75,7 @@ def cohort_params(
     if preset == _CONTROL and not cohort.quantity:
         study["evaluate"]["level"] = "window"
     validate(Params, params, f"the {preset} preset")
-    return params, notes
+    return notes
 
 
 def _with_regressors(of_classes: Any, quantity: Quantity) -> Any:
@@ -233,9 +237,3 @@ def _fit_references(preprocess: Any, cohort: Cohort) -> Iterator[str]:
         "Each signal becomes a percentage of its person's references, so a new person must "
         "supply such recordings too."
     )
-
-
-def _on_one_line(values: list[Any]) -> CommentedSeq:
-    sequence = CommentedSeq(values)
-    sequence.fa.set_flow_style()
-    return sequence

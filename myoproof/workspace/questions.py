@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from ruamel.yaml.comments import CommentedMap
 
 from myoproof.core._spelling import as_in
 from myoproof.core.covariates import spelt_alike
@@ -18,6 +17,7 @@ from myoproof.evaluation._controls.recording_order import ORDER, in_blocks, orde
 from myoproof.evaluation.design import task_design
 from myoproof.evaluation.folds import Role
 from myoproof.evaluation.splits import split_study
+from myoproof.workspace.create import _on_one_line
 from myoproof.workspace.survey import Cohort
 
 REFERENCE_LABELS = {"control", "healthy", "normal"}
@@ -114,14 +114,8 @@ def _add_site(study: Any, cohort: Cohort) -> list[str]:
     sizes = np.bincount(_blank_table(cohort, study["preprocess"].get("windows")).owner)
     if ((splits.folds["any", SITE].roles == Role.TRAINING) @ sizes).min() < FEWEST_OWN_ROWS:
         return ["Warning: no test at a new site is added, as too little is left to learn from."]
-    study["split"]["protocols"][SITE] = _on_one_line(by="group", column=SITE)
+    study["split"]["protocols"][SITE] = _on_one_line({"by": "group", "column": SITE})
     return ["Each site is also tested by a model of the other sites' people."]
-
-
-def _on_one_line(**settings: Any) -> CommentedMap:
-    block = CommentedMap(settings)
-    block.fa.set_flow_style()
-    return block
 
 
 def _add_own(study: Any, cohort: Cohort) -> list[str]:
@@ -136,7 +130,7 @@ def _add_own(study: Any, cohort: Cohort) -> list[str]:
             continue
         roles = splits.folds["any", OWN].roles
         if (roles == Role.TRAINING).sum(axis=1).min() >= FEWEST_OWN_ROWS:
-            study["split"]["protocols"][OWN] = _on_one_line(by="within", column=column)
+            study["split"]["protocols"][OWN] = _on_one_line({"by": "within", "column": column})
             return [
                 f"Each within-subject model is tested on each {column or 'repetition'} in turn."
             ]

@@ -9,7 +9,7 @@ from ruamel.yaml import YAML
 
 from myoproof.workspace.create import read_commented, write_params
 
-BLOCK_OF = {"study": "models", "like": "studies", "grid": "readings"}
+BLOCK_OF = {"study": "models", "like": "studies", "preprocess": "studies"}
 
 
 @pytest.fixture(scope="session")

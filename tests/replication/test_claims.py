@@ -16,6 +16,7 @@ def our_figures():
             "fraction" if column in table.fractions else "percent",
         )
         for name, paper in papers().items()
+        if name != "coppotelli"  # The list is of the four papers of params.yaml.
         for number, table in paper.tables.items()
         if not table.quoted
         for row, figures in table.rows.items()

@@ -21,10 +21,12 @@ def write_small_part(folder):
     for study in params["studies"].values():
         study["evaluate"] |= {"permutations": 3, "permutation_folds": {}}
         if protocol := study.get("split", {}).get("protocols", {}).get("paper"):
-            protocol |= {"train": 0.5, "repeats": 2}
+            protocol |= {"train": 0.5, "repeats": 2, "draw": None}
     for model in params["models"].values():
         if "trees" in model.get("settings", {}):
             model["settings"]["trees"] = 3
+        if model["classifier"].startswith("lightgbm."):
+            model["settings"]["n_estimators"] = 3
     create.write_params(folder / "params.yaml", params)
     return load_params(folder / "params.yaml")
 
