@@ -22,6 +22,7 @@ NAMES = (
     "forward",
     "choices",
     "live",
+    "check",
     *ON_PUBLIC_DATA,
 )
 

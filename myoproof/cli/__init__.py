@@ -15,6 +15,7 @@ COMMANDS = {
     "audit": "check a cohort for duplicates, bad signals and confounds",
     "init": "make a DVC workspace for your cohort or for the four papers",
     "compare": "compare a workspace's experiments, and correct the best result for the search",
+    "check": "check a paper's results and protocol without its data",
     "predict": "give a trained model's class or number for recordings",
     "score": "test a trained model on another labelled cohort",
     "record": "record a person from an Arduino, an armband or a stream, with cues if you like",
