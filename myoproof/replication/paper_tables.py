@@ -9,6 +9,8 @@ from myoproof.display.sheet import Line, Number, Sheet, in_percent
 from myoproof.display.terms import listed, term
 from myoproof.evaluation.headline import headline_row
 from myoproof.evaluation.result_types import Result, Summary
+from myoproof.replication._check.paper_review import Review, TableReview
+from myoproof.replication._check.review_words import table_summary
 from myoproof.replication.claims import Claim, _Claimed, _is_blind
 from myoproof.replication.published import PaperTable, paper_of
 
@@ -21,33 +23,49 @@ class _Results(Protocol):
     def studies(self) -> Mapping[str, _Claimed]: ...
 
 
-def paper_sheets(results: _Results, name: str) -> Iterator[Sheet]:
+def paper_sheets(results: _Results, name: str, review: Review | None = None) -> Iterator[Sheet]:
+    """With a `review` of the paper, the values that it finds impossible are marked."""
+    checks = {each.name: each for each in review.tables} if review else {}
     paper, study = paper_of(results.params, name), results.studies[name]
     simulated = study.summary["data"] == "simulated"
     is_blind = _is_blind(results.params, name) or simulated
     not_blind = [] if is_blind else ["Our variant of the paper's method was not chosen blind."]
     for number, table in paper.tables.items() if paper else ():
         cells = [claim for claim in study.claims if claim.table == number]
-        lines = [
-            line
-            for row in table.rows
-            for line in _lines(table, row, [c for c in cells if c.row == row], study.summary)
-        ]
+        check, lines = checks.get(number), list[Line]()
+        for row in table.rows:
+            lines.append(_published(table, row, check))
+            lines += _lines(table, row, [c for c in cells if c.row == row], study.summary)
         yield Sheet(
             f"{name}_table_{number}",
             table.title if number.islower() else f"Table {number}: {table.title}",
             [table.rows_are, "figure", *map(term, table.columns)],
             lines,
             simulated,
-            [*_notes(table, cells, study.summary), *not_blind],
+            [*_notes(table, cells, study.summary), *not_blind, *_check_notes(check)],
             grouped=True,
         )
 
 
+def _label(row: str) -> str:
+    return term(row).replace("_", " ")
+
+
+def _published(table: PaperTable, row: str, check: TableReview | None) -> Line:
+    marks = check.marks if check else {}
+    texts = zip(table.columns, table._texts(row), strict=True)
+    printed = (Number(text, marks.get((row, column), "")) for column, text in texts)
+    return Line([_label(row), "published", *printed], "published")
+
+
+def _check_notes(check: TableReview | None) -> Iterator[str]:
+    """They also stand in the LaTeX caption, where no value is marked."""
+    if check and (check.marks or any(each.finding.possible for each in check.results)):
+        yield f"The published values were checked against each other. {table_summary(check)}"
+
+
 def _lines(table: PaperTable, row: str, cells: list[Claim], summary: Summary) -> Iterator[Line]:
-    label, mark = term(row).replace("_", " "), ", simulated" * (summary["data"] == "simulated")
-    printed = (Number(f"{figure:g}") for figure in table.rows[row])
-    yield Line([label, "published", *printed], "published")
+    label, mark = _label(row), ", simulated" * (summary["data"] == "simulated")
     by_paper = (_ours(table, cell, cell.ours_paper, judged=not table.quoted) for cell in cells)
     yield Line([label, f"paper's protocol{mark}", *by_paper], "paper")
     on_new_people = (_ours(table, cell, cell.ours_subject, judged=False) for cell in cells)

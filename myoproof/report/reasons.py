@@ -36,6 +36,7 @@ from myoproof.replication.published import paper_of
 from myoproof.replication.three_answers import reaches
 from myoproof.report import _check_sentences
 from myoproof.report._check_sentences import CLEARLY_ABOVE_CHANCE
+from myoproof.report._paper_check import _flag
 from myoproof.report.number_outcome import _NumberOutcome
 from myoproof.report.outcome import Outcome
 from myoproof.report.results import Results
@@ -77,6 +78,7 @@ def reasons(results: Results, outcome: Outcome) -> list[Reason]:
         else (),
         "Controls": _rests_on(tried),
         "Leakage": _leak(results, outcome),
+        "Published values": filter(None, [_flag(results._review_of(outcome.study))]),
         "Printed features": printed_sentences(study.summary, paper),
         "Order of classifiers": order_sentences(study, paper.order if paper else None),
         "Variants of the method": [

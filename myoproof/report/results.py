@@ -27,7 +27,10 @@ from myoproof.evaluation.result_types import (
     Summary,
 )
 from myoproof.evaluation.verdict import Verdict, verdict_of
+from myoproof.replication._check.claim_checks import with_checks
+from myoproof.replication._check.paper_review import Review, review_paper
 from myoproof.replication.claims import Claim, claim_rows, claims
+from myoproof.replication.published import paper_of
 from myoproof.replication.readings_grid import placed
 from myoproof.report._paired_tables import _comparison_rows
 from myoproof.report.number_outcome import _NumberOutcome
@@ -42,7 +45,7 @@ RESULT_COLUMNS = (
 )
 CLAIM_COLUMNS = (
     *("study", "table", "row", "column", "published", "ours_paper", "ours_subject", "verdict"),
-    *("margin", "outcome", "experiment", "counted", "role", "blind"),
+    *("margin", "outcome", "experiment", "counted", "role", "blind", "check", "check_reason"),
 )
 COMPARISON_COLUMNS = (
     *("study", "task", "first", "second", "value", "ci_low", "ci_high", "p_value", "n", "data"),
@@ -86,6 +89,16 @@ class Results:
     @cached_property
     def _pairs(self) -> list[_Pair]:
         return list(_model_pairs([e for study in self.studies.values() for e in study.tested]))
+
+    @cached_property
+    def _reviews(self) -> dict[str, Review]:
+        """By paper: what its own numbers show, whatever data the studies ran on."""
+        names = {self.params.studies[study].evaluate.paper: study for study in self.studies}
+        papers = {name: paper_of(self.params, study) for name, study in names.items()}
+        return {name: review_paper(paper) for name, paper in papers.items() if name and paper}
+
+    def _review_of(self, study: str) -> Review | None:
+        return self._reviews.get(self.params.studies[study].evaluate.paper or "")
 
     @property
     def rows(self) -> list[Result]:
@@ -166,7 +179,7 @@ def write_metrics(results: Results, folder: Path) -> None:
     exact = {each.study for each in results._of_numbers}
     for name, columns, rows in (
         ("results", RESULT_COLUMNS, results.rows),
-        ("claims", CLAIM_COLUMNS, results.claim_rows),
+        ("claims", CLAIM_COLUMNS, with_checks(results.claim_rows, results._reviews)),
         ("comparisons", COMPARISON_COLUMNS, comparisons),
     ):
         write_csv(folder / f"{name}.csv", columns, (_as_cells(row, exact) for row in rows))

@@ -14,6 +14,7 @@ from myoproof.replication.readings_tables import readings_sheets
 from myoproof.report import journal_tables, study_tables
 from myoproof.report._brief import brief
 from myoproof.report._paired_tables import _adapted_sheet, _paired_sheet
+from myoproof.report._paper_check import _paper_check, _PaperCheck
 from myoproof.report.controller_words import _controller_sheet
 from myoproof.report.methods_paragraph import methods_paragraph
 from myoproof.report.outcome import Outcome
@@ -41,6 +42,7 @@ class StudySection:
     methods: str = ""
     brief: list[Reason] = field(default_factory=list)
     """The result, chance, what could explain it, and what to do next."""
+    paper_check: _PaperCheck | None = None
 
     @property
     def sheets(self) -> list[Sheet]:
@@ -75,8 +77,9 @@ def study_section(
         study_tables.stability_sheet(study),
         study_tables.misclassified_sheet(summary, results.findings(name)),
     ]
+    review = results._review_of(name)
     of_paper = [
-        *paper_sheets(results, name),
+        *paper_sheets(results, name, review),
         *printed_sheets(summary, paper),
         *order_sheets(study, paper.order if paper else None),
     ]
@@ -110,6 +113,7 @@ def study_section(
         for_journal=[declared(sheet) for sheet in for_journal if sheet.lines],
         methods=methods_paragraph(results.params, summary, results.of_arrays, merged),
         brief=brief(results, outcome),
+        paper_check=_paper_check(name, review) if review else None,
     )
 
 

@@ -53,7 +53,7 @@ def test_the_metrics_have_the_columns_that_users_rely_on(demo):
         "results": "study,task,channels,features,classifier,protocol,level,metric,value,ci_low,"
         "ci_high,n,data",
         "claims": "study,table,row,column,published,ours_paper,ours_subject,verdict,"
-        "margin,outcome,experiment,counted,role,blind",
+        "margin,outcome,experiment,counted,role,blind,check,check_reason",
         "comparisons": "study,task,first,second,value,ci_low,ci_high,p_value,n,data,detectable,"
         "protocol,metric,level,people,windows,first_uses,second_uses",
     }
