@@ -20,14 +20,17 @@ def _paper_check(study: str, review: Review) -> _PaperCheck:
 
 
 def _flag(review: Review | None) -> str:
-    findings = review.findings if review else []
-    impossible = sum(each.possible is False for each in findings)
-    count = impossible or sum(bool(each.doubts) for each in findings)
-    if not count:
+    if review is None:
         return ""
-    whose = f"{count:,} of the paper's {len(findings):,} results"
-    if count == len(findings):
-        whose = f"All {count:,} of the paper's results" if count > 1 else "The paper's result"
-    verb = "has" if count == 1 else "have"
-    fault = "cannot hold as stated" if impossible else "no single test set gives"
-    return f"{whose} {verb} values that {fault}."
+    marks = [mark for table in review.tables for mark in table.marks.values()]
+    if not marks:
+        return ""
+    total = sum(len(result.places) for table in review.tables for result in table.results)
+    if count := marks.count("impossible"):
+        fault = f"{'is' if count == 1 else 'are'} impossible as stated"
+    else:
+        count, fault = len(marks), "cannot come from a single test set"
+    among = "is" if review.marks_headline else "is not"
+    if total == 1:
+        return f"The paper's value {fault}."
+    return f"Of the paper's {total:,} values, {count:,} {fault}. Its headline {among} among them."

@@ -49,6 +49,7 @@ def test_a_private_papers_impossible_values_are_flagged(demo, copy_for_report):
     flagged = [place[1:] for place, e in checks(folder, "needle").items() if e == "impossible"]
     assert flagged == [("svm", "accuracy"), ("<b>knn", "accuracy")]
     page = (folder / "plots/report.html").read_text(encoding="utf-8")
-    assert "2 of the paper&#39;s 3 results have values that cannot" in page.split("In detail")[0]
+    opening = page.partition("In detail")[0]
+    assert "9 values, 2 are impossible as stated. Its headline is among them." in opening
     assert '<span class="tag impossible" title="impossible">97.3</span>' in page
     assert "<b>knn" not in page

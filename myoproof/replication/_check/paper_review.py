@@ -1,7 +1,7 @@
 """The check of a whole paper, or of one result: its findings, interval, baseline and leaks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -69,6 +69,7 @@ class Review:
     interval: Interval | None
     baseline: float | None
     leaks: list[Leak]
+    marks_headline: bool = False
 
     @property
     def findings(self) -> list[Finding]:
@@ -95,7 +96,8 @@ def review_paper(paper: Paper) -> Review:
     facts = _facts_of(paper, place[0])
     if headline.metric in ("accuracy_overall", "accuracy_training"):
         facts = facts.changed(training_in_headline=True)
-    return _review(tables, facts, headline)
+    is_marked = any(each.name == place[0] and place[1:] in each.marks for each in tables)
+    return replace(_review(tables, facts, headline), marks_headline=is_marked)
 
 
 def _review(tables: list[TableReview], facts: Facts, headline: Printed | None) -> Review:
