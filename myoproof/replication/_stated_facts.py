@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from myoproof.core.settings import Block
 
@@ -16,6 +16,11 @@ def _as_share(given: Any) -> Any:
         return float(Fraction(given.removesuffix("%").strip()) / (100 if "%" in given else 1))
     except (ValueError, ArithmeticError):
         raise ValueError(f"{given!r} is no share. Write it as 0.2, 20% or 1/5.") from None
+
+
+def _unless_all(share: float | None) -> float | None:
+    """To test all the cases is to hold none out."""
+    return None if share == 1 else share
 
 
 def _no_yes_or_no(given: Any) -> Any:
@@ -37,7 +42,7 @@ class Facts(Block):
     classes: Annotated[list[_Count], Field(max_length=1000)] | None = None
     cases: _Count | None = None
     people: _Count | None = None
-    test_share: _Share | None = None
+    test_share: Annotated[_Share | None, AfterValidator(_unless_all)] = None
     test_cases: _Count | None = None
     validation_share: _Share | None = None
     folds: _Runs | None = None

@@ -64,6 +64,7 @@ def test_possible_values_get_their_matrix_and_the_constant_answer(check):
     ("flags", "people", "size"),
     [
         ("--cases 50", 50, 50),
+        ("--cases 50 --test-share 1", 50, 50),
         ("--cases 5000 --people 20", 20, 20),
         ("--cases 5000 --people 100 --test-share 20% --split-by person", 20, 20),
         ("--people 45 --folds 5", 45, 20),  # Refitting five times multiplies the variance by 2.25.
@@ -202,3 +203,13 @@ def test_a_mistake_in_the_flags_gets_one_message(check, flags, message):
 def test_a_mistake_in_the_file_is_named(check, private, old, new, message):
     with pytest.raises(SystemExit, match=f"private.yaml: .*{message}"):
         check(private(old, new))
+
+
+def test_the_manuals_examples_give_what_it_says(check, root, tmp_path):
+    page = (root / "docs/check.md").read_text(encoding="utf-8")
+    flags = page.partition("    myoproof check ")[2].partition("\n")[0]
+    assert check(flags, as_json=False).startswith(
+        page.partition("```text\n")[2].partition(" ...")[0]
+    )
+    (tmp_path / "paper.yaml").write_text(page.partition("```yaml\n")[2].partition("```")[0])
+    assert [each["suspects"] for each in check("paper.yaml")["results"]] == [[], ["specificity"]]
