@@ -39,7 +39,7 @@ def draw_by_feature(
     with album.picture("by_feature", "Accuracy by feature", FULL_IN, height_in) as canvas:
         marked = _bars(canvas, summary, claims, "features", features, [classifier], {})
         shown = {
-            f"on the set{'s' * (len(sets) > 1)} {listed(sets)}": sets,
+            "on each named set of features": sets,
             "on each feature alone": {*features[:-1]} - {*sets, TOP_RANKED},
             "on those that Relief-F keeps": TOP_RANKED in features,
         }
