@@ -23,6 +23,7 @@ NAMES = (
     "planning",
     "choices",
     "live",
+    "check",
     *ON_PUBLIC_DATA,
 )
 
