@@ -101,7 +101,7 @@ def _ours(table: PaperTable, cell: Claim, row: Result | None, judged: bool) -> s
 
 def _notes(table: PaperTable, cells: list[Claim], summary: Summary) -> Iterator[str]:
     fractions = f", but for {listed([*map(term, table.fractions)])}" if table.fractions else ""
-    yield f"In percent{fractions}."
+    yield "As fractions." if {*table.columns} == {*table.fractions} else f"In percent{fractions}."
     yield from table.notes
     if chose := list(dict.fromkeys(term(cell.row) for cell in cells if cell.chose)):
         yield f"The rows of {listed(chose)} were used to choose our variant, and so do not test it."

@@ -80,7 +80,7 @@ def reasons(results: Results, outcome: Outcome) -> list[Reason]:
         "Leakage": _leak(results, outcome),
         "Published values": filter(None, [_flag(results._review_of(outcome.study))]),
         "Printed features": printed_sentences(study.summary, paper),
-        "Order of classifiers": order_sentences(study, paper.order if paper else None),
+        "The paper's ranking": order_sentences(study, paper.order if paper else None),
         "Variants of the method": [
             *reach(study.readings, _with_margin(outcome, study.claims)),
             *_largest_change(study.readings),

@@ -100,7 +100,7 @@ def _lies_outside_the_hull(bounds: Bounds, layout: Layout) -> bool:
         if gap @ plane > 0:
             return True
         corral, weights = _nearest_to_zero(np.vstack([corral, gap / _GRID]), np.append(weights, 0))
-        direction = weights @ corral
+        direction = np.asarray(weights @ corral)
         if np.abs(direction).max() < 1e-8:
             break
     return False
