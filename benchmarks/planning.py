@@ -49,7 +49,8 @@ def width_of_windows(people: int, expected: _Expected, rng: Rng) -> float:
     """Each person's count of right windows is beta-binomial, with the expected SD."""
     mean, spread, _ = expected
     correlation = (WINDOWS * spread**2 / (mean * (1 - mean)) - 1) / (WINDOWS - 1)
-    own = rng.beta(*np.array([mean, 1 - mean]) * (1 / correlation - 1), people)
+    weight = 1 / correlation - 1
+    own = rng.beta(mean * weight, (1 - mean) * weight, people)
     is_right = rng.random(people * WINDOWS) < own.repeat(WINDOWS)
     window = np.arange(len(is_right))
     answers = np.eye(2)[(window + ~is_right) % 2]
@@ -67,7 +68,7 @@ def finds_the_difference(people: int, better: float, worse: float, rng: Rng) -> 
 
 def _row(name: str, people: int, width: float, widths: list[float]) -> Row:
     low, median, high = 100 * np.quantile(widths, [0.1, 0.5, 0.9])
-    return (
+    return Row(
         f"Planned width, {name}",
         f"{people} people",
         "",
@@ -93,12 +94,5 @@ def measure() -> Iterator[Row]:
     power = np.mean(
         over_cohorts(partial(finds_the_difference, people, better, worse), STUDIES, SEED)
     )
-    found = f"found in {power:.0%}"
-    yield (
-        "Planned comparison, 85% and 70%",
-        f"{people} people",
-        "",
-        found,
-        "80%",
-        bool(power >= 0.8),
-    )
+    work, found = "Planned comparison, 85% and 70%", f"found in {power:.0%}"
+    yield Row(work, f"{people} people", "", found, "80%", bool(power >= 0.8))

@@ -93,14 +93,16 @@ def _lies_outside_the_hull(bounds: Bounds, layout: Layout) -> bool:
     points = np.column_stack([runs[name] for name in box])
     # Each true value lies less than one step of the grid above its rounded one.
     low, high = (np.array(list(box.values())) + np.array([-1, 1])).T
-    direction, corral, weights = np.ones(len(box)), np.empty((0, len(box))), np.empty(0)
+    corral: np.ndarray = np.empty((0, len(box)))
+    weights: np.ndarray = np.empty(0)
+    direction = np.ones(len(box))
     for _ in range(_ROUNDS):
         plane = np.rint(direction / np.abs(direction).max() * _WEIGHT).astype(np.int64)
         gap = points[np.argmin(points @ plane)] - np.where(plane > 0, high, low)
         if gap @ plane > 0:
             return True
         corral, weights = _nearest_to_zero(np.vstack([corral, gap / _GRID]), np.append(weights, 0))
-        direction = np.asarray(weights @ corral)
+        direction = weights @ corral
         if np.abs(direction).max() < 1e-8:
             break
     return False
