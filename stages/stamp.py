@@ -2,7 +2,7 @@
 
 from myoproof.core import paths
 from myoproof.core.params import Params, foreign_parts
-from myoproof.core.user_code import _require_packages
+from myoproof.core.user_code import _missing_packages
 from myoproof.workspace.queued import bring_untracked_files
 from myoproof.workspace.stage_inputs import _stage_names
 from stages import run
@@ -12,8 +12,9 @@ from stages._watched import notice_arrived_files, watch
 
 def main(params: Params) -> None:
     bring_untracked_files()
-    for model in params.models.values():  # Now, and not after every stage before `train`.
-        _require_packages(foreign_parts(params.studies[model.study], model))
+    for model in params.models.values():  # No error, as this run may not reach that model.
+        for message in _missing_packages(foreign_parts(params.studies[model.study], model)):
+            print(f"warning: {message}")
     notice_arrived_files()
     for name in {*params.record, *params.gather} - {*params.datasets}:  # These have no `watch`.
         watch(params, name)

@@ -51,12 +51,12 @@ def imported(path: str) -> Callable[..., Any]:
     return found
 
 
-def _require_packages(paths: Iterable[str]) -> None:
-    """Refuse an import path whose package is not installed. Nothing is imported."""
+def _missing_packages(paths: Iterable[str]) -> Iterator[str]:
+    """A message for each import path whose package is not installed. Nothing is imported."""
     for path in paths:
         package = path.split(".")[0]
         if package not in (PACKAGE, *sys.modules) and find_spec(package) is None:
-            raise InputError(
+            yield (
                 f"{path}: there is no module {package}. Check the spelling, or install the "
                 f"package that has it, which may be `pip install {package}`."
             )

@@ -92,7 +92,7 @@ def _design(table: Table, name: str, task: Task, new_people: bool, among: np.nda
 
 
 def _with_strata(design: Design, table: Table, settings: Split) -> Design:
-    """They travel with the design, so that a shuffle of its labels is split by the same rule."""
+    """The design holds them, so that a shuffle of its labels is split by the same rule."""
     strata, used = {}, np.unique(design.recording)
     for name, protocol in settings.protocols.items():
         if not (column := protocol.stratify):

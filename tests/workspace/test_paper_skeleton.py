@@ -3,7 +3,6 @@
 import pytest
 
 from myoproof.cli import main
-from myoproof.core.errors import InputError
 from myoproof.core.params import load_params
 from myoproof.replication.published import paper_of
 
@@ -37,9 +36,9 @@ def test_a_skeleton_that_cannot_be_laid_out_is_refused(tmp_path, words, message)
     assert not (tmp_path / "w").exists()
 
 
-def test_a_missing_package_stops_the_first_stage(tmp_path, run_stages):
+def test_a_missing_package_is_named_by_the_first_stage(tmp_path, run_stages, capsys):
     main(["init", str(tmp_path), "--example", "algiers"])
     params = tmp_path / "params.yaml"
     params.write_text(params.read_text("utf-8").replace("lightgbm.", "no_such_gbm."), "utf-8")
-    with pytest.raises(InputError, match=r"no module no_such_gbm.*`pip install no_such_gbm`"):
-        run_stages(tmp_path, last="stamp")
+    run_stages(tmp_path, last="stamp")
+    assert "`pip install no_such_gbm`" in capsys.readouterr().out
