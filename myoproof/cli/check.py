@@ -117,9 +117,13 @@ def _of_flags(texts: dict[str, str], facts: Facts) -> tuple[Review, list[str]]:
     which = ", ".join(f"{_flag(each.metric)} {each.text}" for each in bare)
     if review.possible is False and has_percentages:
         other = review_values(values, facts)
-        if other.possible is not False:
+        if other.possible is not False or _contradictions(other) < _contradictions(review):
             return other, [f"Read in percent, since a fraction would not fit: {which}."]
     return review, [f"Read as a fraction of 1: {which}. For a percentage, add a % sign."]
+
+
+def _contradictions(review: Review) -> int:
+    return sum(each.kind != "counts" for found in review.findings for each in found.conflicts)
 
 
 def _value(metric: str, text: str) -> Printed:

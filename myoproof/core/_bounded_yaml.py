@@ -1,10 +1,12 @@
 """Parse YAML only if its depth and its size, with every alias written out, are within limits."""
 
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from dataclasses import dataclass
 from typing import Any
 
 from ruamel.yaml import YAML, YAMLError, events
 from ruamel.yaml.constructor import RoundTripConstructor, SafeConstructor
+from ruamel.yaml.reader import ReaderError
 
 from myoproof.core.errors import InputError
 
@@ -44,7 +46,18 @@ def parsed(content: bytes, origin: object, with_comments: bool = False) -> Any:
     # For a value that does not fit its tag, the library lets Python's own errors through.
     except (YAMLError, ValueError, TypeError, LookupError, AttributeError, AssertionError) as error:
         cause = str(error).replace('"<byte string>"', str(origin))
+        if isinstance(error, ReaderError) and not _is_text(content):
+            cause = "it is in another encoding. Save it as UTF-8."
         raise InputError(f"{origin} is not valid YAML: {cause}") from None
+
+
+def _is_text(content: bytes) -> bool:
+    """Whether it is in one of the encodings that YAML allows."""
+    try:
+        content.decode("utf-16" if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _check_size(content: bytes, origin: object) -> None:

@@ -71,6 +71,11 @@ class Facts(Block):
         return bool(self.test_share or self.test_cases)
 
     @property
+    def leaves_split_open(self) -> bool:
+        """Whether people have several cases, and nothing says which of the two were split."""
+        return bool(not self.split_by and self.people and self.people < (self.total or 0))
+
+    @property
     def runs(self) -> int:
         return (self.folds or 1) * (self.repeats or 1)
 

@@ -16,6 +16,9 @@ def _more_people(summary: Summary) -> str:
     change, p_value = half["change"], half["p_value"]
     assert change is not None and p_value is not None
     value, low, high = change["value"], change["ci_low"] or 0, change["ci_high"] or 0
+    step = f"Going from {half['people']:,} to {whole['people']:,} training people"
+    if low == high == 0:
+        return f"{step} changed nobody's score. That does not rule out a gain on other people."
     if quantity := summary["tasks"][summary["headline"]["task"]].get("quantity"):
         moved = (
             f"the error by {_amount(value, quantity['unit'])} (95% interval {_range(low, high)})"
@@ -29,5 +32,4 @@ def _more_people(summary: Summary) -> str:
         if has_gained and p_value <= SIGNIFICANT
         else "That shows no clear gain, but more people would still narrow the interval."
     )
-    step = f"Going from {half['people']:,} to {whole['people']:,} training people"
     return f"{step} changed {moved}. {verdict}"

@@ -46,7 +46,7 @@ def _network(model: Model, of_samples: bool, of_numbers: bool) -> Iterator[str]:
         "weight_decay": f"a weight decay of {chosen.weight_decay:g}",
         "batch_size": f"batches of {chosen.batch_size:,}",
         "dropout": f"a dropout of {chosen.dropout:g}" * (name in _ARCHITECTURES),
-        "epochs": f"at most {counted(chosen.epochs, 'epoch')}",
+        "epochs": counted(chosen.epochs, "epoch"),
         "max_rows": f"at most {chosen.max_rows:,} samples an epoch" if chosen.max_rows else "",
     }
     stated = [text for key, text in numbers.items() if text and key not in tuned]
@@ -55,6 +55,8 @@ def _network(model: Model, of_samples: bool, of_numbers: bool) -> Iterator[str]:
         loss += ", with the classes weighted equally"
     how = f" ({listed(stated)})" if stated else ""
     yield f"It was trained in PyTorch by AdamW{how} to minimise {loss}."
+    if chosen.min_steps > 1 and "min_steps" not in tuned:
+        yield f"Where that gave fewer than {chosen.min_steps:,} batches, it got more epochs."
     if chosen.validation and not tuned & {"validation", "patience"}:
         yield (
             f"For early stopping, about {chosen.validation:.0%} of the training people (or of the "

@@ -108,7 +108,7 @@ def render_page(
         tallies=tallies(results.claim_rows),
         outcomes=OUTCOMES,
         tolerance=f"{100 * TOLERANCE:g}",
-        versions=_versions(),
+        versions=_versions(any(model._has_network for model in results.params.models.values())),
         params_text=params_text,
     )
 
@@ -137,9 +137,9 @@ def _kinds_found(audit: AuditSection) -> str:
     return ", ".join(title.lower() for kind, title in KINDS.items() if kind in present)
 
 
-def _versions() -> dict[str, str]:
+def _versions(has_network: bool) -> dict[str, str]:
     found = {"myoproof": __version__, "Python": "{}.{}".format(*sys.version_info)}
-    for package in PACKAGES:
+    for package in (*PACKAGES, "torch") if has_network else PACKAGES:
         with suppress(metadata.PackageNotFoundError):
             found[package] = metadata.version(package)
     return found

@@ -157,7 +157,7 @@ def test_the_knee_papers_misprint_is_found(check, root):
     results = check(root / "papers/knee.yaml")["results"]
     (burg,) = [each for each in results if "specificity" in each["suspects"]]
     assert (burg["table"], burg["result"]) == ("2", "burg")
-    assert "imply a specificity of 55%" in burg["reasons"][-1]
+    assert "imply a specificity of about 55%" in burg["reasons"][-1]
 
 
 def test_the_neuropathy_papers_true_size_is_found(check, root):
@@ -213,3 +213,28 @@ def test_the_manuals_examples_give_what_it_says(check, root, tmp_path):
     )
     (tmp_path / "paper.yaml").write_text(page.partition("```yaml\n")[2].partition("```")[0])
     assert [each["suspects"] for each in check("paper.yaml")["results"]] == [[], ["specificity"]]
+
+
+@pytest.mark.parametrize(
+    ("words", "why"),
+    [
+        ("--positives 30 --negatives 20 --training-in-headline --accuracy 96.0", "Training cases"),
+        ("--positives 300 --negatives 200 --people 12 --accuracy 91.57", "may have been held out"),
+    ],
+)
+def test_a_result_that_may_be_of_other_cases_than_the_split_gives_is_undecided(words, why, capsys):
+    main(["check", "--test-share", "0.2", "--json", *words.split()])
+    found = json.loads(capsys.readouterr().out)
+    assert found["possible"] is None and why in found["reasons"][0]
+    assert "How many people were tested?" in found["questions"]
+
+
+def test_an_error_rate_that_completes_the_accuracy_is_not_said_to_contradict_it(capsys):
+    main(["check", "--cases", "50", "--error-rate", "1", "--accuracy", "99.0"])
+    assert "add up" not in capsys.readouterr().out
+
+
+def test_a_file_in_a_windows_code_page_is_told_to_be_utf8(tmp_path):
+    (file := tmp_path / "p.yaml").write_bytes("source: Töreyin".encode("cp1252"))
+    with pytest.raises(SystemExit, match="Save it as UTF-8"):
+        main(["check", str(file)])

@@ -57,7 +57,9 @@ def test_a_point_is_scikit_learns_accuracy_from_those_people_and_the_last_is_the
     assert summary["people_curve"][0]["change"]["value"] == pytest.approx(whole - found, abs=2e-4)
 
 
-@pytest.mark.parametrize(("effect", "words"), [(3, "probably help"), (40, "no clear gain")])
+@pytest.mark.parametrize(
+    ("effect", "words"), [(3, "probably help"), (0, "no clear gain"), (400, "nobody's score")]
+)
 def test_more_people_are_said_to_help_only_while_the_curve_still_rises(make_table, effect, words):
     summary, _ = summary_of(make_table(people=60, effect=effect), [2])
     assert words in _more_people(summary) and "from 2 to 54" in _more_people(summary)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from myoproof.display.terms import _capital, listed, term
 from myoproof.replication._check.identities import Conflict
 from myoproof.replication._check.paper_review import Checked, TableReview
-from myoproof.replication._check.possibility import Finding
+from myoproof.replication._check.possibility import Finding, counts_training_too
 from myoproof.replication._check.printed_value import LINEAR, PARTS, Printed
 from myoproof.replication._check.split_layouts import is_sized, may_be_uneven, tested_sizes
 from myoproof.replication._stated_facts import Facts
@@ -38,10 +38,6 @@ def with_value(value: Printed) -> str:
 
 def _all(values: Sequence[Printed]) -> str:
     return listed([with_value(each) for each in values])
-
-
-def _percent(share: Fraction) -> str:
-    return f"{float(round(100 * share, 2)):g}%"
 
 
 def design(facts: Facts) -> str:
@@ -123,8 +119,8 @@ def _implied(finding: Finding, facts: Facts) -> Iterator[str]:
     others = [each for each in trio if each not in suspects]
     value = -sum(weights[e.metric] * e.value for e in others) / weights[suspects[0].metric]
     if 0 <= value <= 1 and abs(value - suspects[0].value) > 2 * suspects[0].unit:
-        implied = Printed(suspects[0].metric, _percent(value)[:-1], True)
-        yield f"With the classes in proportion, {_all(others)} imply {with_value(implied)}."
+        implied = with_value(Printed(suspects[0].metric, f"about {round(100 * value)}", True))
+        yield f"With the classes in proportion, {_all(others)} imply {implied}."
 
 
 def why_undecided(finding: Finding, facts: Facts) -> str:
@@ -132,8 +128,11 @@ def why_undecided(finding: Finding, facts: Facts) -> str:
         return "The number of cases is not stated."
     if not finding.values:
         return "None of its values is of a kind that can be checked."
+    if counts_training_too(finding.values, facts):
+        return "Training cases count too. To check the values on all cases, leave out the split."
     if may_be_uneven(facts):
-        return "Whole people were held out, so the number of cases in a test set is unknown."
+        were = "were" if facts.split_by else "may have been"
+        return f"Whole people {were} held out, so the number of cases in a test set is unknown."
     return "A search found no counts that give these values, but could not rule them all out."
 
 

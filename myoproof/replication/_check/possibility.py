@@ -76,6 +76,12 @@ def is_one_matrix(facts: Facts) -> bool:
     return bool(is_stated and (facts.runs == 1 or pooled))
 
 
+def counts_training_too(values: Sequence[Printed], facts: Facts) -> bool:
+    """Whether the values may be of more than the test set, and do not say of which part."""
+    is_split = facts.holds_out or facts.folds
+    return bool(facts.training_in_headline and is_split and not only(bounds_of(values), PARTS))
+
+
 def decide(
     values: Sequence[Printed],
     facts: Facts,
@@ -84,7 +90,11 @@ def decide(
     cut_off: bool = True,
 ) -> bool | None:
     """True and False are both proved. Without `prove`, no search is made for a mean that fits."""
-    if any(of_any_mean(values)) or (is_one_matrix(facts) and any(of_one_matrix(values))):
+    if any(of_any_mean(values)):
+        return False
+    if counts_training_too(values, facts):
+        return None
+    if is_one_matrix(facts) and any(of_one_matrix(values)):
         return False
     if not is_sized(facts):
         return None

@@ -7,7 +7,7 @@ from myoproof.core.words import counted, of_people
 from myoproof.display.terms import _capital, listed, percent
 from myoproof.replication._check import finding_words as words
 from myoproof.replication._check.paper_review import Review, TableReview
-from myoproof.replication._check.split_layouts import is_sized, may_be_uneven
+from myoproof.replication._check.split_layouts import is_sized
 
 _MOST_QUOTED = 2
 """How many impossible results of a table the paragraph spells out."""
@@ -47,6 +47,8 @@ def luck_sentences(review: Review) -> Iterator[str]:
         tested = f"{of_people(found.people)} tested"
         if not review.facts.people:
             tested = f"{counted(found.people, 'case')} tested, each taken to be one person"
+        elif review.facts.holds_out and review.facts.leaves_split_open:
+            tested = f"about {tested}, if whole people were held out"
         headline = review.headline
         if headline.metric == "error_rate":
             headline = headline._replace(
@@ -60,7 +62,7 @@ def luck_sentences(review: Review) -> Iterator[str]:
         is_within = review.interval and review.interval.low <= review.baseline
         yield f"Always answering the commonest class would score {percent(review.baseline)}."
         if is_within:
-            yield "So the result is not clearly better than a constant answer."
+            yield "The interval includes that value, but a permutation test might show an effect."
 
 
 def questions(review: Review) -> Iterator[str]:
@@ -73,7 +75,7 @@ def questions(review: Review) -> Iterator[str]:
         if table.alternatives.of_whole and (size := table.alternatives.size):
             yield f"Were there {size:,} cases, and not {table.facts.total:,}?"
             break
-    if not facts.people:
+    if not facts.people or (facts.holds_out and facts.leaves_split_open):
         yield "How many people were tested?"
     if not facts.class_sizes:
         yield "How many cases does each class have?"
@@ -86,11 +88,8 @@ def assumptions(review: Review) -> Iterator[str]:
     metrics = {e.metric for each in review.findings for c in each.conflicts for e in c.values}
     if metrics & {"precision", "recall", "f1"}:
         yield "Precision, recall and F1 are taken to be those of the positive class."
-    facts = review.facts
-    is_split = facts.test_share or facts.folds
-    has_several = facts.people and facts.total and facts.people < facts.total
-    if metrics and is_split and has_several and not (facts.split_by or may_be_uneven(facts)):
-        yield "The split is taken to be of cases. One of whole people could have other sizes."
+    if metrics and review.facts.copies_before_split:
+        yield "The stated number of cases is taken to include the copies."
 
 
 def paragraph(review: Review) -> str:

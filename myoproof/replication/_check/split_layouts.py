@@ -87,11 +87,11 @@ def is_sized(facts: Facts) -> bool:
 
 
 def may_be_uneven(facts: Facts) -> bool:
-    """Whether whole people were split who may have any number of cases each."""
+    """Whether whole people were split, or may have been, who have any number of cases each."""
     sized_by_people = facts.test_share or (facts.test_cases and facts.stratified)
     by_folds = facts.folds and facts.averaging != "pooled"
     several_each = facts.split_by == "person" and facts.people != facts.total
-    return bool(several_each and (sized_by_people or by_folds))
+    return bool((several_each or facts.leaves_split_open) and (sized_by_people or by_folds))
 
 
 def layouts(facts: Facts) -> list[Layout]:
