@@ -41,4 +41,4 @@ def listed(names: Sequence[object], most: int | None = 4) -> str:
     parts = [str(name) for name in names[:most]]
     if len(names) > len(parts):
         parts[-1] = f"{len(names) - len(parts) + 1:,} more"
-    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))

@@ -1,4 +1,4 @@
-"""How unpredictable a window is, in nats."""
+"""How unpredictable a window is, as an entropy in nats or a fractal dimension."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from myoproof.core.errors import InputError
 from myoproof.features._kernel_options import kernel
 from myoproof.features.arithmetic import centred, floored_log, rms
 from myoproof.features.batch import Batch, Values
+from myoproof.features.time_domain import slope_sign_changes, zero_crossings
 
 
 def renyi_entropy(batch: Batch) -> Values:
@@ -80,3 +81,11 @@ def _keep(pairs: np.ndarray, close: np.ndarray) -> int:
         pairs[n] &= close[n]
         kept += pairs[n] != 0
     return kept
+
+
+def petrosian_dimension(batch: Batch) -> Values:
+    """log N / (log N + log(N / (N + 0.4 C))), after Petrosian (1995). C counts the slope's sign
+    changes or, with `petrosian_counts: zc`, the zero crossings."""
+    count = zero_crossings if batch.options.petrosian_counts == "zc" else slope_sign_changes
+    log_length = np.log(max(batch.length, 2))
+    return log_length / (log_length - np.log1p(0.4 * count(batch) / batch.length))

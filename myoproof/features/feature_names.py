@@ -28,7 +28,7 @@ FEATURES = {
     "zc": "time_domain.zero_crossings",
     "ssc": "time_domain.slope_sign_changes",
     "wamp": "time_domain.willison_amplitude",
-    "petrosian": "time_domain.petrosian_dimension",
+    "petrosian": "entropy.petrosian_dimension",
     "min": "distribution.minimum",
     "max": "distribution.maximum",
     "pmrs": "distribution.peak_to_rms",

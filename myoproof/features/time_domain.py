@@ -101,14 +101,6 @@ def willison_amplitude(batch: Batch) -> Values:
     return batch.shared(_sums).large_steps
 
 
-def petrosian_dimension(batch: Batch) -> Values:
-    """log N / (log N + log(N / (N + 0.4 C))), after Petrosian (1995). C counts the slope's sign
-    changes or, with `petrosian_counts: zc`, the zero crossings."""
-    count = zero_crossings if batch.options.petrosian_counts == "zc" else slope_sign_changes
-    log_length = np.log(max(batch.length, 2))
-    return log_length / (log_length - np.log1p(0.4 * count(batch) / batch.length))
-
-
 class _Sums(NamedTuple):
     magnitudes: Values
     squares: Values

@@ -65,4 +65,5 @@ def _number_section(
         _number_methods(results.params, summary, results.of_arrays, merged),
         read_album(paths.of_study(name).figures) if pictures is None else pictures,
     )
-    return section._replace(checklist=_checklist(results, name, section.sheets, section.pictures))
+    (checklist,) = declared(_checklist(results, name, section.sheets, section.pictures))
+    return section._replace(checklist=checklist)

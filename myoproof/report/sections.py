@@ -118,7 +118,8 @@ def study_section(
         brief=brief(results, outcome),
         paper_check=_paper_check(name, review) if review else None,
     )
-    return replace(section, checklist=_checklist(results, name, section.sheets, pictures))
+    checklist = _checklist(results, name, section.sheets, pictures)
+    return replace(section, checklist=declared(checklist))
 
 
 def _basis(results: Results, name: str) -> Iterator[Reason]:

@@ -33,6 +33,7 @@ def finished(tmp_path_factory, write_gestures, follow, run_stages):
     cohort["evaluate"] |= {"control": False, "permutations": 19}
     params["studies"]["samples"]["dwt"] = "same"
     quick = {"epochs": 1, "min_steps": 30, "adapt_steps": 20, "learning_rate": 0.02, "width": 8}
+    quick["adapt_learning_rate"] = quick["learning_rate"]  # Few steps need a high rate.
     for name in ("mlp", "tcn"):
         params["models"][name]["settings"] = {**params["models"][name].get("settings", {}), **quick}
     write_params(files / "w/params.yaml", params)

@@ -14,7 +14,7 @@ FEW_PEOPLE = {"gestures": 6, "emglab": 2}
 
 
 def write_small_part(folder):
-    """Few people, shuffles and trees."""
+    """Few people, shuffles, trees and epochs."""
     params = create.read_commented(folder / "params.yaml")
     for fetch in params["fetch"].values():
         fetch["people"] = FEW_PEOPLE.get(fetch["source"], 4)
@@ -25,6 +25,8 @@ def write_small_part(folder):
     for model in params["models"].values():
         if "trees" in model.get("settings", {}):
             model["settings"]["trees"] = 3
+        if model["classifier"] == "network":
+            model["settings"] |= {"epochs": 1, "min_steps": 1, "adapt_steps": 1, "width": 4}
         if model["classifier"].startswith("lightgbm."):
             model["settings"]["n_estimators"] = 3
     create.write_params(folder / "params.yaml", params)

@@ -185,6 +185,7 @@ def test_the_demo_runs_every_study_and_marks_each_figure_as_simulated(tmp_path, 
         study["features"]["each_channel"] = False
         for protocol in filter(None, study["split"]["protocols"].values()):
             protocol["repeats"] = min(2, protocol.get("repeats", 1))
+    params["models"]["knee_angle_conv_lstm"]["settings"] |= {"epochs": 1, "min_steps": 1}
     write_params(tmp_path / "demo/params.yaml", params)
     run_stages(tmp_path / "demo")
     with (
